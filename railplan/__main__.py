@@ -1,0 +1,3 @@
+from railplan.cli import run
+
+run()

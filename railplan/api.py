@@ -1,0 +1,97 @@
+"""The public functions: read, solve, check, and write."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Mapping
+from typing import IO, Any
+
+from railplan.case import Case
+from railplan.i18n import Message
+from railplan.modules import MODULES
+from railplan.solver.progress import Progress
+from railplan.solver.result import Result, Status, Violation
+from railplan.workbook.faults import Fault, InputError
+from railplan.workbook.files import Source, load
+
+Target = str | os.PathLike[str] | IO[bytes]
+DEFAULT_TIME_LIMIT = 20.0
+
+
+def read(source: Source, module: str | None = None, settings: Mapping[str, Any] | None = None) -> Case:
+    """Read a workbook, with ``settings`` in place of its own. Raises InputError with every fault found."""
+    return Case.from_grids(load(source), module, settings)
+
+
+def solve(
+    case: Case,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    *,
+    seed: int = 0,
+    on_progress: Callable[[Progress[Any]], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result[Any]:
+    """Find the best plan within the time limit, in seconds, or until ``stop`` is set.
+
+    ``on_progress`` is called from the solving threads; its argument's ``result()`` is the state so far.
+    """
+    planner, problem = case.planner, case.problem
+    progress: Progress[Any] = Progress(
+        case.module,
+        lambda plan: planner.objective(problem, plan),
+        lambda plan: planner.judge(problem, plan),
+        time_limit,
+        seed,
+        on_progress,
+        stop,
+    )
+    try:
+        progress.together(lambda: planner.solve(problem, progress))
+    finally:
+        progress.close()
+    if progress.result().status is Status.NO_PLAN:
+        progress.note(Message("No plan was found in the time allowed, but one may exist. Allow more time."))
+    return progress.result()
+
+
+def check(case: Case) -> list[Violation]:
+    """Every rule that the workbook's own plan breaks. Raises InputError where it holds no plan."""
+    plan = case.planner.held_plan(case.problem, case.book)
+    if plan is None:
+        sheets = [sheet.name for sheet in case.book.schema.sheets if sheet.holds_plan]
+        remedy = Message(
+            "Fill in {sheets}, or check a workbook that railplan exported.", sheets=[Message(s) for s in sheets]
+        )
+        raise InputError([Fault("", Message("The workbook holds no plan to check."), remedy)])
+    return case.planner.judge(case.problem, plan)
+
+
+def to_json(case: Case, result: Result[Any]) -> dict[str, Any]:
+    """The result as ``railplan solve --json`` writes it."""
+    return {
+        "module": result.module,
+        "status": result.status.value,
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": result.gap,
+        "seconds": result.seconds,
+        "first_plan_seconds": result.first_plan_seconds,
+        "notes": [str(note) for note in result.notes],
+        **case.planner.plan_to_json(case.problem, result.plan),
+    }
+
+
+def export(case: Case, result: Result[Any] | None, target: Target, language: str | None = None) -> None:
+    """Write the plan and the inputs as an Excel workbook that can be read again; without a plan, the inputs alone."""
+    from railplan.schedule import write_schedule
+
+    write_schedule(case, result, target, language)
+
+
+def template(module: str, target: Target, language: str | None = None) -> None:
+    """Write a small workbook of this module that solves as it is."""
+    if module not in MODULES:
+        remedy = Message("Choose one of: {choices}.", choices=list(MODULES))
+        raise InputError([Fault("", Message("There is no module called “{name}”.", name=module), remedy)])
+    export(Case.from_tables(module, *MODULES[module].planner.template()), None, target, language)

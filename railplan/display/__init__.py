@@ -1,0 +1,1 @@
+"""What every report shares: tables, headline figures and the look of charts."""

@@ -1,0 +1,104 @@
+"""English and Persian text, from gettext catalogues.
+
+``_`` translates now, ``N_`` only marks a text for the catalogue, and a ``Message`` is translated whenever it is
+shown, so that one stored with a run follows the reader's language.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import Any
+
+from railplan.paths import PACKAGE
+
+LANGUAGES = {"en": "English", "fa": "فارسی"}
+_language: ContextVar[str] = ContextVar("language", default="en")
+
+
+def language() -> str:
+    return _language.get()
+
+
+def set_language(code: str) -> None:
+    _language.set(code)
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    token = _language.set(code)
+    try:
+        yield
+    finally:
+        _language.reset(token)
+
+
+@cache
+def catalogue(code: str) -> dict[str, str]:
+    """Every English text with its translation into this language."""
+    if code == "en":
+        return {}
+    from babel.messages.pofile import read_po
+
+    texts: dict[str, str] = {}
+    for path in sorted((PACKAGE / "locale" / code / "LC_MESSAGES").glob("*.po")):
+        with path.open("rb") as file:
+            texts |= {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
+    return texts
+
+
+def N_(text: str) -> str:
+    return text
+
+
+def _(text: str, /, **values: object) -> str:
+    translated = catalogue(language()).get(text, text)
+    return translated.format(**{name: _shown(value) for name, value in values.items()}) if values else translated
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:,.2f}".rstrip("0").rstrip(".")
+    if isinstance(value, list | tuple):
+        return ("، " if language() == "fa" else ", ").join(str(_shown(item)) for item in value)
+    return value
+
+
+class Message:
+    """A sentence and its values: texts, numbers, other messages or lists of these."""
+
+    def __init__(self, text: str, /, **values: Any) -> None:
+        self.text, self.values = text, values
+
+    def __str__(self) -> str:
+        return _(self.text, **self.values)
+
+    def __repr__(self) -> str:
+        return f"Message({str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and self.to_json() == other.to_json()
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"text": self.text, "values": {name: _packed(value) for name, value in self.values.items()}}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Message:
+        return cls(stored["text"], **{name: _unpacked(value) for name, value in stored["values"].items()})
+
+
+def _packed(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_packed(item) for item in value]
+    return value.to_json() if isinstance(value, Message) else value
+
+
+def _unpacked(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_unpacked(item) for item in value]
+    return Message.from_json(value) if isinstance(value, dict) else value

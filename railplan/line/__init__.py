@@ -1,0 +1,1 @@
+"""Timetables for a line: the single-track and prayer modules."""

@@ -1,0 +1,53 @@
+"""The table of modules. Nothing outside a planner's package reaches it by another way, except its own page."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from railplan.i18n import N_
+from railplan.planner import Planner
+
+
+@dataclass(frozen=True)
+class Module:
+    title: str
+    purpose: str
+    package: str
+    attribute: str = "PLANNER"
+
+    @property
+    def planner(self) -> Planner[Any, Any]:
+        return getattr(import_module(f"railplan.{self.package}.planner"), self.attribute)
+
+
+MODULES = {
+    "single-track": Module(
+        N_("Single-track timetable"),
+        N_("Decide when each train leaves and where opposing trains meet, with the least delay."),
+        "line",
+        "SINGLE_TRACK",
+    ),
+    "prayer": Module(
+        N_("Tehran–Mashhad prayer stops"),
+        N_("Choose where each train stops for prayers, soon after the call, with the shortest journeys."),
+        "line",
+        "PRAYER",
+    ),
+    "siding": Module(
+        N_("Two stations and one siding"),
+        N_("Clear the trains waiting at both ends of a single track with one passing place."),
+        "siding",
+    ),
+    "formation": Module(
+        N_("Train formation"),
+        N_("Choose which direct freight trains to run and where wagons are sorted, at the least cost."),
+        "formation",
+    ),
+    "yard": Module(
+        N_("Marshalling yard"),
+        N_("Plan the humps, classification tracks and pull-outs so that wagons leave the yard sooner."),
+        "yard",
+    ),
+}

@@ -1,0 +1,91 @@
+"""What a module gives the command line, the worker and the pages."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from railplan.display.report import Summary, Table
+from railplan.paths import DATA
+from railplan.solver.progress import Progress
+from railplan.solver.result import Plan, Violation
+from railplan.workbook.book import Book, Tables
+from railplan.workbook.schema import Schema
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+Problem = TypeVar("Problem")
+
+
+@dataclass(frozen=True)
+class Sample:
+    file: str
+    title: str
+    about: str
+    """One or two sentences, which say what is constructed."""
+
+    @property
+    def path(self) -> Path:
+        return DATA / "samples" / self.file
+
+
+class Planner(ABC, Generic[Problem, Plan]):
+    """Importing a planner is quick: Pyomo, numba, Plotly and geopandas are imported by the methods that use them."""
+
+    schema: Schema
+    samples: Sequence[Sample]
+    """The first is the page's one-click sample."""
+    objective_label: str
+    """What the objective measures above ``Result.floor``, with its unit, for people who watch a solve."""
+
+    @abstractmethod
+    def template(self) -> tuple[Mapping[str, Any], Tables]:
+        """The settings and tables of a small workbook that solves."""
+
+    @abstractmethod
+    def problem(self, book: Book) -> Problem:
+        """Add the module's own faults to those already in the book, raise them all, or else build the problem."""
+
+    @abstractmethod
+    def solve(self, problem: Problem, progress: Progress[Plan]) -> None:
+        """Hand plans, bounds and notes to ``progress`` until it is over."""
+
+    @abstractmethod
+    def judge(self, problem: Problem, plan: Plan) -> list[Violation]: ...
+
+    @abstractmethod
+    def objective(self, problem: Problem, plan: Plan) -> float: ...
+
+    @abstractmethod
+    def plan_to_json(self, problem: Problem, plan: Plan | None) -> dict[str, Any]:
+        """The module's public JSON tables, which are empty without a plan."""
+
+    @abstractmethod
+    def plan_from_json(self, problem: Problem, tables: Mapping[str, Any]) -> Plan: ...
+
+    @abstractmethod
+    def plan_to_sheets(self, problem: Problem, plan: Plan) -> Tables:
+        """The plan as rows of the schema's ``holds_plan`` sheets."""
+
+    @abstractmethod
+    def held_plan(self, problem: Problem, book: Book) -> Plan | None:
+        """The plan that the workbook holds, if any. Raises InputError where it cannot be read as one."""
+
+    @abstractmethod
+    def summary(self, problem: Problem, plan: Plan) -> Summary: ...
+
+    @abstractmethod
+    def tables(self, problem: Problem, plan: Plan) -> list[Table]:
+        """The sheets that the export holds beside its summary, the plan and the inputs."""
+
+    @abstractmethod
+    def chart(self, problem: Problem, plan: Plan, baseline: tuple[Problem, Plan] | None = None) -> go.Figure:
+        """The module's main picture, with another run's plan laid under it when one is given."""
+
+    @abstractmethod
+    def changes(self, problem: Problem, plan: Plan, baseline: tuple[Problem, Plan]) -> Table:
+        """The trains or flows that differ from another run, whose inputs may differ too."""

@@ -1,0 +1,1 @@
+"""What every planner shares: the result, the running solve, and the way from Pyomo to HiGHS."""

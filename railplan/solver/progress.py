@@ -1,0 +1,180 @@
+"""A running solve: its deadline, and the best plan and bound that its threads have found."""
+
+from __future__ import annotations
+
+import contextvars
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Generic
+
+from railplan.i18n import Message
+from railplan.solver.result import Plan, Result, Status, Violation
+
+log = logging.getLogger("railplan")
+GRACE = 0.3  # seconds after the deadline in which a method may still hand in its plan
+
+
+def tolerance(objective: float) -> float:
+    """How near a bound must come to a plan's objective to prove it."""
+    return 1e-3 + 1e-8 * abs(objective)
+
+
+class Progress(Generic[Plan]):
+    """Safe to share between threads. It keeps only plans that pass the module's rules."""
+
+    def __init__(
+        self,
+        module: str,
+        objective: Callable[[Plan], float],
+        judge: Callable[[Plan], list[Violation]],
+        time_limit: float,
+        seed: int = 0,
+        listener: Callable[[Progress[Plan]], None] | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.module, self.time_limit, self.seed = module, time_limit, seed
+        self.plan: Plan | None = None
+        self.objective = float("inf")
+        self.bound = float("-inf")
+        self.floor = 0.0
+        self.stage: Message | None = None
+        self.notes: list[Message] = []
+        self.is_infeasible = False
+        self.is_compiling = False
+        self.rejected: list[Violation] = []
+        self._objective_of, self._judge, self._listener = objective, judge, listener
+        self._stop, self._closed = stop or threading.Event(), False
+        self._first_plan: float | None = None
+        self._began = time.monotonic()
+        self._lock = threading.RLock()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self._closed or self._stop.is_set() else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def is_proven(self) -> bool:
+        return self.plan is not None and abs(self.objective - self.bound) <= tolerance(self.objective)
+
+    @property
+    def is_over(self) -> bool:
+        """Every loop of every method asks this several times a second."""
+        return self.remaining <= 0 or self.is_proven or self.is_infeasible
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep the plan if it is the best so far and breaks no rule."""
+        objective = self._objective_of(plan)
+        if objective >= self.objective - 1e-7:
+            return False
+        if broken := self._judge(plan):
+            log.debug("a plan was refused: %s", broken[0])
+            self.rejected.append(broken[0])
+            return False
+        with self._lock:
+            if objective >= self.objective or self._closed:
+                return False
+            self.plan, self.objective = plan, objective
+            if self._first_plan is None:
+                self._first_plan = self.elapsed
+        self._tell()
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Record a bound that holds for the whole problem, never for a restriction of it."""
+        with self._lock:
+            if not bound > self.bound:
+                return
+            self.bound = bound
+        self._tell()
+
+    def prove_infeasible(self) -> None:
+        """Record that no plan exists. Explain with ``note`` afterwards, while ``remaining`` lasts."""
+        self.is_infeasible = True
+
+    def note(self, message: Message) -> None:
+        """Add a sentence that stays with the result."""
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def say(self, stage: Message) -> None:
+        """Tell the waiting user what is going on."""
+        self.stage = stage
+        self._tell()
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Mark the one-off compilation of a search, which the program lets finish so that it is cached."""
+        before, self.is_compiling = self.stage, True
+        self.say(Message("Compiling the search. This happens once after installing; later solves start at once."))
+        try:
+            yield
+        finally:
+            self.is_compiling, self.stage = False, before
+            self._tell()
+
+    def together(self, *methods: Callable[[], object]) -> None:
+        """Run methods in threads until all return or the solve is over. The first error is raised here.
+
+        They only use both cores inside HiGHS and ``nogil`` numba code. One that overruns is left to end by itself.
+        """
+        errors: list[BaseException] = []
+
+        def guarded(method: Callable[[], object]) -> None:
+            try:
+                method()
+            except BaseException as error:
+                errors.append(error)
+
+        threads = [
+            threading.Thread(target=contextvars.copy_context().run, args=(guarded, method), name="railplan-solve")
+            for method in methods
+        ]
+        for thread in threads:
+            thread.start()
+        give_up = float("inf")
+        while not errors and time.monotonic() < give_up and (alive := [t for t in threads if t.is_alive()]):
+            alive[0].join(0.01)
+            if self.remaining <= 0 or self.is_proven:
+                give_up = min(give_up, time.monotonic() + (0.05 if self.is_proven else GRACE))
+        if errors:
+            raise errors[0]
+
+    def close(self) -> None:
+        self._closed = True
+
+    def result(self) -> Result[Plan]:
+        """The state so far, as a result."""
+        with self._lock:
+            plan, objective = self.plan, self.objective
+            bound = self.bound if abs(self.bound) < float("inf") else None
+            if plan is None:
+                status = Status.INFEASIBLE if self.is_infeasible else Status.NO_PLAN
+                bound = None if self.is_infeasible else bound
+            elif self.is_proven:
+                status, bound = Status.OPTIMAL, objective
+            else:
+                status = Status.FEASIBLE
+                # A valid plan below the bound shows the bound to be false, so none is claimed.
+                bound = None if bound is None or bound > objective else bound
+        return Result(
+            module=self.module,
+            status=status,
+            objective=None if plan is None else round(objective, 6),
+            bound=None if bound is None else round(bound, 6),
+            seconds=round(self.elapsed, 3),
+            plan=plan,
+            notes=tuple(self.notes),
+            first_plan_seconds=self._first_plan,
+            floor=self.floor,
+        )
+
+    def _tell(self) -> None:
+        if self._listener is not None and not self._closed:
+            self._listener(self)

@@ -1,0 +1,1 @@
+"""Workbooks in and out. This package knows no railway rule."""

@@ -1,0 +1,72 @@
+"""The declaration of a workbook, which drives reading, templates, help and the format reference.
+
+Names, help texts and choices are English and marked with ``N_``; their translations are accepted on reading.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+SETTINGS = "Settings"
+
+
+class Kind(Enum):
+    NAME = "name"  # str; 101 and 101.0 are both "101"
+    TEXT = "text"  # str, as typed
+    NUMBER = "number"  # float
+    INTEGER = "integer"  # int
+    MINUTES = "minutes"  # float; a duration
+    HOURS = "hours"  # float; a duration
+    CLOCK = "clock"  # float; minutes from 00:00 of the planning day
+    YES_NO = "yes/no"  # bool
+    CHOICE = "choice"  # one of Column.choices
+    DATE = "date"  # datetime.date; typed as Gregorian or Jalali
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a sheet, or a setting."""
+
+    name: str
+    kind: Kind
+    help: str
+    required: bool = False
+    default: Any = None
+    unit: str = ""
+    least: float | None = 0
+    most: float | None = None
+    positive: bool = False
+    choices: tuple[str, ...] = ()
+    refers: tuple[tuple[str, str], ...] = ()
+    """The (sheet, column) pairs that define the names this column may hold; it takes their spelling."""
+    not_above: str = ""
+    """A column of the same row that this one may not exceed."""
+    blank_is_off: bool = False
+    """For a setting: listed but blank gives None instead of the default."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    required: bool = True
+    key: tuple[str, ...] = ()
+    """Columns whose values, together, may not repeat."""
+    max_rows: int = 200_000
+    holds_plan: bool = False
+    """The export writes the plan here, and ``railplan check`` reads it back."""
+    matrix: tuple[str, str, str] | None = None
+    """The (row label, column label, value) columns, where the sheet may also be typed as a matrix."""
+
+
+@dataclass(frozen=True)
+class Schema:
+    module: str
+    settings: tuple[Column, ...]
+    sheets: tuple[Sheet, ...]
+
+    def sheet(self, name: str) -> Sheet:
+        return next(sheet for sheet in self.sheets if sheet.name == name)

@@ -1,4 +1,4 @@
-"""Find the texts that the source marks for translation. `python -m tests.catalogue [PATH...]` prints the missing ones."""
+"""The texts marked for translation. `python -m tests.catalogue [PATH...]` prints those without one."""
 
 import json
 import sys

@@ -11,7 +11,7 @@ from typing import Any
 import highspy
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from railplan.solver.progress import Progress
 
@@ -47,7 +47,9 @@ class Program:
         self._offset, self._is_mip, self._is_contradictory = 0.0, False, False
         try:
             with _compiler_lock:
-                form = LinearStandardFormCompiler().write(model, mixed_form=True, set_sense=None)
+                form = LinearStandardFormCompiler().write(
+                    model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+                )
         except InfeasibleConstraintException:
             self._is_contradictory = True
             return

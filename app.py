@@ -1,0 +1,3 @@
+from railplan.ui import shell
+
+shell.run()

@@ -1,0 +1,4 @@
+from railplan.ui import home, shell
+
+shell.enter()
+home.show()

@@ -1,0 +1,4 @@
+from railplan.ui import runs_page, shell
+
+shell.enter()
+runs_page.show()

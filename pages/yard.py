@@ -1,0 +1,4 @@
+from railplan.ui import module_page, shell
+
+shell.enter()
+module_page.show("yard")

@@ -1,0 +1,1 @@
+"""Solves that run in worker processes, and the store that keeps them."""

@@ -1,0 +1,74 @@
+"""Inputs, results and figures as JSON values, for the worker's pipe and the store."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import json
+from functools import lru_cache
+from typing import Any
+
+from railplan.case import Case
+from railplan.display.report import Kpi, Summary
+from railplan.i18n import Message
+from railplan.solver.result import Result, Status
+
+Record = dict[str, Any]
+
+
+@lru_cache(maxsize=32)
+def fingerprint(case: Case) -> str:
+    """Equal for two cases exactly when their inputs are."""
+    return hashlib.sha256(json.dumps(case.book.grids(), sort_keys=True).encode()).hexdigest()
+
+
+def pack_result(case: Case, result: Result[Any]) -> Record:
+    return {
+        "status": result.status.value,
+        "objective": result.objective,
+        "bound": result.bound,
+        "seconds": result.seconds,
+        "first_plan_seconds": result.first_plan_seconds,
+        "floor": result.floor,
+        "notes": [note.to_json() for note in result.notes],
+        "plan": None if result.plan is None else case.planner.plan_to_json(case.problem, result.plan),
+    }
+
+
+def unpack_result(case: Case, record: Record | None) -> Result[Any]:
+    """A run that ended before its first report has no record, and no plan."""
+    if record is None:
+        return Result(case.module, Status.NO_PLAN, None, None, 0.0, None)
+    return Result(
+        module=case.module,
+        status=Status(record["status"]),
+        objective=record["objective"],
+        bound=record["bound"],
+        seconds=record["seconds"],
+        plan=None if record["plan"] is None else case.planner.plan_from_json(case.problem, record["plan"]),
+        notes=tuple(map(Message.from_json, record["notes"])),
+        first_plan_seconds=record["first_plan_seconds"],
+        floor=record["floor"],
+    )
+
+
+def pack_summary(summary: Summary) -> Record:
+    def pack(kpi: Kpi) -> Record:
+        value = None if kpi.value is None else float(kpi.value)
+        detail = kpi.detail.to_json() if isinstance(kpi.detail, Message) else kpi.detail
+        return dataclasses.asdict(kpi) | {"value": value, "detail": detail}
+
+    return {"kpis": [pack(kpi) for kpi in summary.kpis], "attention": [line.to_json() for line in summary.attention]}
+
+
+def unpack_summary(record: Record) -> Summary:
+    def unpack(kpi: Record) -> Kpi:
+        detail = kpi["detail"]
+        return dataclasses.replace(Kpi(**kpi), detail=Message.from_json(detail) if isinstance(detail, dict) else detail)
+
+    return Summary([unpack(kpi) for kpi in record["kpis"]], [Message.from_json(line) for line in record["attention"]])
+
+
+def to_text(record: object) -> str:
+    """One line of ASCII. Plans may hold NumPy's numbers, which ``item`` makes plain."""
+    return json.dumps(record, separators=(",", ":"), default=lambda number: number.item())

@@ -1,0 +1,98 @@
+"""One solve in a process of its own: ``python -m railplan.runs.worker``.
+
+Standard input gives the request as one line of JSON. Any further line means "stop and hand in the best plan", and
+the end of input means that the server is gone. Standard output carries reports, one line of JSON each.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import threading
+import time
+import traceback
+from typing import Any, TextIO
+
+import railplan
+from railplan.runs import records
+from railplan.runs.store import State
+from railplan.solver.progress import Progress
+
+REPORT_EVERY, PLAN_EVERY = 0.25, 1.0  # seconds
+
+
+class Reporter:
+    """Tells the server how the solve stands, with the best plan now and then so that a crash loses little."""
+
+    def __init__(self, pipe: TextIO) -> None:
+        self.progress: Progress[Any] | None = None
+        self._pipe, self._lock = pipe, threading.Lock()
+
+    @property
+    def is_compiling(self) -> bool:
+        return self.progress is not None and self.progress.is_compiling
+
+    def follow(self, progress: Progress[Any]) -> None:
+        self.progress = progress
+
+    def send(self, **report: Any) -> None:
+        line = records.to_text(report | {"is_compiling": self.is_compiling})
+        with self._lock:
+            print(line, file=self._pipe, flush=True)
+
+    def keep_reporting(self, case: railplan.Case, ended: threading.Event) -> None:
+        sent_plan, next_plan = None, 0.0
+        while not ended.wait(REPORT_EVERY):
+            if self.progress is None:
+                continue
+            result, stage, now = self.progress.result(), self.progress.stage, time.monotonic()
+            best = None if result.objective is None else result.objective - result.floor
+            self.send(best=best, gap=result.gap, stage=stage and stage.to_json())
+            if result.plan is not sent_plan and now >= next_plan:
+                self.send(result=records.pack_result(case, result))
+                # A large plan is sent less often, so that the solve keeps the processor.
+                sent_plan, next_plan = result.plan, now + max(PLAN_EVERY, 20 * (time.monotonic() - now))
+
+
+def _obey(stop: threading.Event) -> None:
+    for _line in sys.stdin:
+        stop.set()
+    os._exit(1)
+
+
+def _solve(reporter: Reporter) -> None:
+    request = json.loads(sys.stdin.readline())
+    stop, ended = threading.Event(), threading.Event()
+    threading.Thread(target=_obey, args=(stop,), daemon=True).start()
+    case = railplan.Case.from_grids(request["grids"])
+    threading.Thread(target=reporter.keep_reporting, args=(case, ended), daemon=True).start()
+    reporter.send(has_begun=True)
+    try:
+        result = railplan.solve(case, request["time_limit"], on_progress=reporter.follow, stop=stop)
+    finally:
+        ended.set()
+    reporter.send(result=records.pack_result(case, result), state=State.DONE)
+
+
+def main() -> None:
+    reporter = Reporter(os.fdopen(os.dup(1), "w"))
+    os.dup2(2, 1)  # whatever a library prints must not land among the reports
+    if hasattr(os, "nice"):
+        os.nice(5)  # pages come before solves
+    try:
+        _solve(reporter)
+    except MemoryError:
+        reporter.send(state=State.OUT_OF_MEMORY)
+    except Exception:
+        traceback.print_exc()
+        reporter.send(state=State.FAILED)
+    while reporter.is_compiling:
+        time.sleep(0.1)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    finally:
+        os._exit(0)  # a solver thread that overruns must not keep the process alive

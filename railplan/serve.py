@@ -1,0 +1,51 @@
+"""Start the dashboard, and decide whom it may serve."""
+
+from __future__ import annotations
+
+import ipaddress
+import os
+import sys
+from typing import Any
+
+from railplan.i18n import Message
+from railplan.paths import SITE
+
+ALLOW_ANONYMOUS = "RAILPLAN_ALLOW_ANONYMOUS"
+UNGUARDED = Message(
+    "railplan will not serve a network without sign-in. Set up sign-in as docs/serving.md describes, "
+    "or let everybody in with --allow-anonymous (for “streamlit run”, set RAILPLAN_ALLOW_ANONYMOUS=1)."
+)
+
+
+def is_loopback(host: str | None) -> bool:
+    """Streamlit takes no address to mean every interface."""
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+def sign_in_settings() -> dict[str, Any] | None:
+    """The ``[auth]`` section of Streamlit's secrets. A file that cannot be parsed raises, and so lets nobody in."""
+    import streamlit as st
+
+    has_secrets = any(os.path.exists(path) for path in st.get_option("secrets.files"))
+    return st.secrets.to_dict().get("auth") if has_secrets else None
+
+
+def is_unguarded(host: str | None) -> bool:
+    return not is_loopback(host) and os.environ.get(ALLOW_ANONYMOUS) != "1" and sign_in_settings() is None
+
+
+def serve(host: str, port: int | None, open_browser: bool, allow_anonymous: bool) -> int:
+    """Serve until interrupted, and return the exit status."""
+    from streamlit.web import cli
+
+    if allow_anonymous:
+        os.environ[ALLOW_ANONYMOUS] = "1"
+    if is_unguarded(host):
+        print(UNGUARDED, file=sys.stderr)
+        return 2
+    options = {"server.address": host, "server.port": port, "server.headless": str(not open_browser).lower()}
+    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    return cli.main(["run", str(SITE / "app.py"), *flags], standalone_mode=False) or 0

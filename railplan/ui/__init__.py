@@ -1,0 +1,1 @@
+"""The dashboard: the frame that all modules share, and the managers' pages."""

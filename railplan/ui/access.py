@@ -1,0 +1,32 @@
+"""Who may see the pages."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from railplan import serve
+from railplan.i18n import _
+from railplan.ui import widgets
+
+
+def is_admitted() -> bool:
+    if serve.sign_in_settings() is not None:
+        return bool(st.user.get("is_logged_in"))
+    return not serve.is_unguarded(st.get_option("server.address"))
+
+
+def show_gate() -> None:
+    settings = serve.sign_in_settings()
+    if settings is None:
+        st.error(widgets.text(serve.UNGUARDED), icon=":material/lock:")
+        return
+    st.title(_("Sign in"), anchor=False)
+    st.write(_("This dashboard is for staff. Sign in with your office account."))
+    named: list[str | None] = [
+        name for name, value in settings.items() if isinstance(value, Mapping) and "client_id" in value
+    ]
+    for provider in named or [None]:
+        label = f"{_('Sign in')} ({widgets.text(provider)})" if len(named) > 1 else _("Sign in")
+        st.button(label, key=f"sign-in-{provider}", type="primary", on_click=st.login, args=(provider,))

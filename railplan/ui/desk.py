@@ -1,0 +1,131 @@
+"""What one browser is working on. It is kept by the server, so a reload or a change of page loses nothing."""
+
+from __future__ import annotations
+
+import re
+import secrets
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from railplan.api import DEFAULT_TIME_LIMIT
+from railplan.case import Case
+from railplan.i18n import LANGUAGES, Message
+from railplan.runs.job import Job
+from railplan.runs.store import State
+from railplan.solver.result import Result
+from railplan.workbook.book import Grids
+from railplan.workbook.faults import Fault, InputError
+
+MOST_DESKS = 200
+_desks: OrderedDict[tuple[str, str], Desk] = OrderedDict()
+_lock = threading.Lock()
+
+
+def _stamp() -> str:
+    return secrets.token_hex(4)
+
+
+@dataclass
+class Inputs:
+    """A module's data as edited. While an edit is at fault, ``case`` is None and ``faults`` says why."""
+
+    name: str
+    module: str
+    grids: Grids
+    case: Case | None
+    warnings: Sequence[Message] = ()
+    about: str = ""
+    faults: Sequence[Fault] = ()
+    is_edited: bool = False
+    """Changed since it was loaded or last solved, so that it exists nowhere else."""
+    # Streamlit keeps a widget's value for as long as its key lasts, so keys hold one of these two.
+    frame_stamp: str = field(default_factory=_stamp)
+    view_stamp: str = field(default_factory=_stamp)
+
+    def edit(self, sheet: str, rows: list[list[Any]]) -> None:
+        """Take a sheet from the table editor or the settings, and check the whole like any workbook."""
+        self.grids, self.is_edited, self.view_stamp = self.grids | {sheet: rows}, True, _stamp()
+        try:
+            self.case, self.faults = Case.from_grids(self.grids, self.module), ()
+        except InputError as error:
+            self.case, self.faults = None, error.faults
+
+    def adopt(self, case: Case) -> None:
+        """Take the case that a view's own controls have made."""
+        self.case, self.grids, self.is_edited, self.frame_stamp = case, case.book.grids(), True, _stamp()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished solve with the inputs that it had."""
+
+    case: Case
+    result: Result[Any]
+    state: State
+    run_id: str | None
+
+
+@dataclass
+class Draft:
+    """One module's page."""
+
+    inputs: Inputs | None = None
+    set_aside: Inputs | None = None
+    """Edited data that other data have replaced."""
+    time_limit: float = DEFAULT_TIME_LIMIT
+    job: Job | None = None
+    outcome: Outcome | None = None
+
+    @property
+    def is_solving(self) -> bool:
+        return self.job is not None and not self.job.state.is_over
+
+    def load(self, case: Case, name: str, about: str = "") -> None:
+        if self.inputs is not None and self.inputs.is_edited:
+            self.set_aside = self.inputs
+        self.inputs = Inputs(name, case.module, case.book.grids(), case, case.book.warnings, about)
+        self.outcome = None
+        if not self.is_solving:
+            self.job = None
+
+    def restore(self) -> None:
+        replaced = self.inputs if self.inputs is not None and self.inputs.is_edited else None
+        self.inputs, self.set_aside = self.set_aside, replaced
+
+
+@dataclass
+class Desk:
+    token: str
+    language: str
+    user: str
+    drafts: dict[str, Draft] = field(default_factory=dict)
+    studies: dict[str, tuple[str, list[Job]]] = field(default_factory=dict)
+    """Each study's jobs, with the fingerprint of the case that they vary."""
+    choices: dict[str, Any] = field(default_factory=dict)
+    """Small things to come back to, such as a page's mode or a baseline."""
+
+    def draft(self, module: str) -> Draft:
+        return self.drafts.setdefault(module, Draft())
+
+
+def current() -> Desk:
+    """A cookie tells browsers apart, so that a link that is passed on carries nobody's working data."""
+    if "desk" not in st.session_state:
+        token, language = (st.context.cookies.get(name) for name in ("railplan_desk", "railplan_language"))
+        if not isinstance(token, str) or not re.fullmatch("[0-9a-f]{32}", token):
+            token = secrets.token_hex(16)
+        user = str(st.user.get("name") or st.user.get("email") or "")
+        st.session_state["desk"] = Desk(token, language if language in LANGUAGES else "en", user)
+    desk = st.session_state["desk"]
+    key = (str(st.user.get("sub")), desk.token)
+    with _lock:
+        desk = st.session_state["desk"] = _desks.setdefault(key, desk)
+        _desks.move_to_end(key)
+        if len(_desks) > MOST_DESKS:
+            _desks.popitem(last=False)
+    return desk

@@ -1,0 +1,89 @@
+"""The input tables, to read and edit in the browser, and what their columns mean."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import streamlit as st
+
+from railplan.i18n import _, language
+from railplan.ui import widgets
+from railplan.ui.desk import Inputs
+from railplan.workbook.schema import Column, Kind, Schema, Sheet
+
+Rows = list[list[Any]]
+
+
+def show(schema: Schema, inputs: Inputs | None) -> None:
+    if inputs is not None:
+        tables = st.expander(_("View and edit the tables"), key="tables", icon=":material/edit:", on_change="rerun")
+        if tables.open:
+            with tables:
+                sheet = schema.sheets[widgets.sections([_(sheet.name) for sheet in schema.sheets], schema.module)]
+                _edit(sheet, inputs)
+    guide = st.expander(_("What the workbook holds"), key="columns", icon=":material/help:", on_change="rerun")
+    if guide.open:
+        from railplan.workbook.reference import schema_tables
+
+        with guide:
+            parts = schema_tables(schema)
+            part = parts[widgets.sections([_(part.title) for part in parts], f"columns-{schema.module}")]
+            st.caption(widgets.text(part.note or ""))
+            widgets.show_plain(part)
+
+
+def as_typed(value: Any) -> str | None:
+    """Cells are edited as text, so that the workbook's reader judges them and takes Persian digits too."""
+    return None if value is None else repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def apply_changes(rows: Rows, names: list[str], changes: dict[str, Any]) -> Rows:
+    """The rows after the changes that ``st.data_editor`` reports."""
+    edited = {int(index): cells for index, cells in changes["edited_rows"].items()}
+    deleted = set(changes["deleted_rows"])
+    kept = [
+        [edited.get(index, {}).get(name, value) for name, value in zip(names, row, strict=True)]
+        for index, row in enumerate(rows)
+        if index not in deleted
+    ]
+    return kept + [[cells.get(name) for name in names] for cells in changes["added_rows"]]
+
+
+def _edit(sheet: Sheet, inputs: Inputs) -> None:
+    import pandas as pd
+
+    names = [column.name for column in sheet.columns]
+    key = f"editor-{sheet.name}-{inputs.frame_stamp}-{language()}-{st.session_state.get('deletions', 0)}"
+    # The editor reports changes against the rows that it was first given, which must therefore stay as they were.
+    if key not in st.session_state or st.session_state.get("editing", ("",))[0] != key:
+        st.session_state["editing"] = (key, inputs.grids.get(sheet.name, [names])[1:])
+    rows = st.session_state["editing"][1]
+
+    def keep() -> None:
+        changes = st.session_state[key]
+        inputs.edit(sheet.name, [names, *apply_changes(rows, names, changes)])
+        if changes["deleted_rows"]:  # start afresh, so that row numbers are those in the error messages
+            st.session_state["deletions"] = st.session_state.get("deletions", 0) + 1
+
+    st.caption(_(sheet.help))
+    cells = [[as_typed(value) for value in row] for row in rows]
+    st.data_editor(
+        pd.DataFrame(cells, columns=names, index=pd.RangeIndex(2, len(rows) + 2), dtype="string"),
+        key=key,
+        on_change=keep,
+        num_rows="dynamic",
+        hide_index=False,
+        placeholder="",
+        column_config={"_index": st.column_config.NumberColumn(_("Row"), disabled=True, width=50)}
+        | {column.name: _column(column) for column in sheet.columns},
+    )
+    st.caption(_("Double-click a cell to change it. Add a row at the foot; tick a row and press Delete to remove it."))
+
+
+def _column(column: Column) -> Any:
+    label = f"{_(column.name)} ({_(column.unit)})" if column.unit else _(column.name)
+    if choices := ("yes", "no") if column.kind is Kind.YES_NO else column.choices:
+        return st.column_config.SelectboxColumn(
+            label, help=_(column.help), options=choices, format_func=lambda choice: _(str(choice))
+        )
+    return st.column_config.TextColumn(label, help=_(column.help))

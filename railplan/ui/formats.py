@@ -1,0 +1,107 @@
+"""Numbers, dates and figures as people read them, on pages and in reports."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import jdatetime
+
+from railplan.clock import clock
+from railplan.display.report import Field, Format, Kpi, Table
+from railplan.i18n import Message, _, language
+
+
+def number(value: float) -> str:
+    digits = 0 if abs(value) >= 1000 else 1 if abs(value) >= 10 else 2
+    text = f"{round(value, digits) + 0:,.{digits}f}"
+    return text.rstrip("0").rstrip(".") if digits else text
+
+
+def cell(value: Any, form: Format) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if isinstance(value, str | Message) or form == "text":
+        return f"{value:g}" if isinstance(value, float) else str(value)
+    if form == "clock":
+        return clock(value)
+    return f"{value:,.0f}" if form == "integer" else number(value) + ("%" if form == "percent" else "")
+
+
+def heading(field: Field) -> str:
+    return str(field.label) if isinstance(field.label, Message) else _(field.label)
+
+
+def html_table(table: Table) -> str:
+    head = "".join(f"<th>{escape(heading(field))}</th>" for field in table.fields)
+    rows = (zip(row, table.fields, strict=True) for row in table.rows)
+    lines = (
+        "".join(f"<td><bdi>{escape(cell(value, field.format))}</bdi></td>" for value, field in row) for row in rows
+    )
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return f'<table class="rp-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def day(date: datetime.date) -> str:
+    """Jalali in Persian."""
+    if language() == "fa":
+        return jdatetime.date.fromgregorian(date=date).strftime("%Y/%m/%d")
+    return date.isoformat()
+
+
+def moment(when: datetime.datetime) -> str:
+    """In the server's time zone."""
+    local = when.astimezone()
+    return f"{day(local.date())} {local:%H:%M}"
+
+
+def unit(kpi: Kpi) -> str:
+    """A percentage carries its own sign."""
+    return _(kpi.unit) if kpi.unit and kpi.unit != "%" else ""
+
+
+def amount(kpi: Kpi) -> str:
+    if kpi.value is None:
+        return "–"
+    return cell(kpi.value, "percent" if kpi.unit == "%" else kpi.format)
+
+
+def difference(kpi: Kpi, baseline: Sequence[Kpi]) -> float | None:
+    """How far the figure lies above the baseline's, where both have one."""
+    before = next((other.value for other in baseline if other.key == kpi.key), None)
+    return None if kpi.value is None or before is None else round(kpi.value - before, 2)
+
+
+def verdict(kpi: Kpi, change: float | None) -> Message | str:
+    if change == 0:
+        return Message("no change")
+    if change is None or kpi.better is None:
+        return ""
+    return Message("better") if _is_better(kpi, change) else Message("worse")
+
+
+def _is_better(kpi: Kpi, change: float) -> bool:
+    return (change < 0) == (kpi.better == "lower")
+
+
+def tiles(kpis: Sequence[Kpi], baseline: Sequence[Kpi] = ()) -> str:
+    """HTML for assets/figures.css. A change is told by an arrow and a word, not by colour alone."""
+    return f'<div class="rp-tiles">{"".join(_tile(kpi, difference(kpi, baseline)) for kpi in kpis)}</div>'
+
+
+def _tile(kpi: Kpi, change: float | None) -> str:
+    lines = [
+        f'<div class="rp-label">{escape(_(kpi.label))}</div>',
+        f'<div class="rp-value"><bdi>{amount(kpi)}</bdi> <small>{escape(unit(kpi))}</small></div>',
+    ]
+    if change is not None:
+        tone = "" if not change or kpi.better is None else "rp-better" if _is_better(kpi, change) else "rp-worse"
+        size = f"{'▲' if change > 0 else '▼'} {number(abs(change))} " if change else ""
+        lines.append(f'<div class="rp-change {tone}">{size}{verdict(kpi, change)}</div>')
+    if kpi.detail:
+        lines.append(f'<div class="rp-detail">{escape(str(kpi.detail))}</div>')
+    return f'<div class="rp-tile" title="{escape(_(kpi.help)) if kpi.help else ""}">{"".join(lines)}</div>'

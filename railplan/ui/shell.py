@@ -1,0 +1,103 @@
+"""What surrounds every page: sign-in, language, style and the menu."""
+
+from __future__ import annotations
+
+import json
+from contextlib import suppress
+from contextvars import ContextVar
+from functools import cache
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from railplan.i18n import LANGUAGES, _, set_language
+from railplan.runs.database import StoreError
+from railplan.runs.store import Store
+from railplan.ui import access, desk, places, styles, widgets
+
+_is_inside: ContextVar[bool] = ContextVar("is_inside", default=False)
+
+
+def run() -> None:
+    mine = desk.current()
+    if (asked := st.query_params.pop("lang", None)) in LANGUAGES:
+        mine.language = asked
+    set_language(mine.language)
+    page = _navigation()
+    st.set_page_config(f"{page.title} · railplan", styles.ASSETS / "icon.svg", layout="wide")
+    _dress(mine)
+    is_admitted = access.is_admitted()
+    _menu(mine, page if is_admitted else None)
+    if not is_admitted:
+        access.show_gate()
+        return
+    with suppress(StoreError):  # reported by the pages that need the store
+        _recover()
+    token = _is_inside.set(True)
+    try:
+        page.run()
+    except StoreError as error:
+        st.error(widgets.text(error), icon=":material/error:")
+    finally:
+        _is_inside.reset(token)
+
+
+def enter() -> None:
+    """Every page calls this first: when a deep link is a server's first request, Streamlit skips app.py."""
+    if not _is_inside.get():
+        _navigation()
+        st.rerun()
+
+
+@cache
+def _recover() -> None:
+    Store().recover()
+
+
+def _navigation() -> StreamlitPage:
+    # No icons: Streamlit would fetch a page's icon from the internet for the browser's tab.
+    pages = [
+        st.Page(places.script(name), title=_(title), url_path=name, default=name == "home")
+        for name, title in places.PAGES.items()
+    ]
+    return st.navigation(pages, position="hidden")
+
+
+def _dress(mine: desk.Desk) -> None:
+    st.html(styles.font())
+    st.html(styles.sheets("figures", "page", *(["rtl"] if mine.language == "fa" else [])))
+    # Streamlit's own few words cannot be translated, so the style sheet shows these in their place.
+    words = {"upload": _("Upload a workbook"), "formats": _("Excel, OpenDocument or CSV files")}
+    variables = "".join(f"--rp-{name}: {json.dumps(text, ensure_ascii=False)};" for name, text in words.items())
+    st.html(f"<style>:root {{ {variables} }}</style>")
+    cookies = {"railplan_desk": mine.token, "railplan_language": mine.language}
+    script = "".join(
+        f'document.cookie = "{name}={value}; path=/; max-age=31536000; samesite=lax";'
+        for name, value in cookies.items()
+    )
+    st.container(key="unseen").html(
+        f'<script>{script} document.documentElement.lang = "{mine.language}";</script>', unsafe_allow_javascript=True
+    )
+
+
+def _menu(mine: desk.Desk, page: StreamlitPage | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="menu"):
+        st.html('<span class="rp-brand">railplan</span>', width="content")
+        if page is not None:
+            for name in places.PAGES:
+                is_here = name == (page.url_path or "home")
+                st.container(key=f"{'here' if is_here else 'to'}-{name}", width="content").page_link(
+                    places.script(name)
+                )
+        st.space("stretch")
+        other = next(code for code in LANGUAGES if code != mine.language)
+        st.button(
+            LANGUAGES[other],
+            key="language",
+            icon=":material/language:",
+            type="tertiary",
+            on_click=setattr,
+            args=(mine, "language", other),
+        )
+        if st.user.get("is_logged_in"):
+            st.button(_("Sign out"), key="sign-out", help=widgets.text(mine.user), type="tertiary", on_click=st.logout)

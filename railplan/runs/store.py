@@ -18,6 +18,7 @@ from railplan.display.report import Summary
 from railplan.runs import records
 from railplan.runs.database import data_folder, transaction
 from railplan.solver.result import Result, Status
+from railplan.workbook.faults import InputError
 
 
 class State(StrEnum):
@@ -85,8 +86,15 @@ class Store:
         with transaction(self.path) as database:
             unfinished = database.execute("SELECT id, process FROM runs WHERE process IS NOT NULL").fetchall()
         for run_id, process in unfinished:
-            if process != _identity(int(process.partition(":")[0])):
+            if process == _identity(int(process.partition(":")[0])):
+                continue
+            try:
                 self.finish(run_id, *self.load(run_id), State.INTERRUPTED)
+            except (InputError, KeyError):  # unreadable or just deleted, which must not hold up the others
+                with transaction(self.path) as database:
+                    database.execute(
+                        "UPDATE runs SET state = ?, process = NULL WHERE id = ?", (State.INTERRUPTED, run_id)
+                    )
 
     def runs(self) -> list[Run]:
         """Newest first."""

@@ -109,6 +109,10 @@ class Desk:
     choices: dict[str, Any] = field(default_factory=dict)
     """Small things to come back to, such as a page's mode or a baseline."""
 
+    @property
+    def holds_data(self) -> bool:
+        return any(draft.inputs is not None for draft in self.drafts.values())
+
     def draft(self, module: str) -> Draft:
         return self.drafts.setdefault(module, Draft())
 
@@ -127,5 +131,6 @@ def current() -> Desk:
         desk = st.session_state["desk"] = _desks.setdefault(key, desk)
         _desks.move_to_end(key)
         if len(_desks) > MOST_DESKS:
-            _desks.popitem(last=False)
+            # The one unused for longest goes, but an empty one before any that holds data.
+            del _desks[min(list(_desks)[:-1], key=lambda old: _desks[old].holds_data)]
     return desk

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from contextlib import suppress
 from contextvars import ContextVar
-from functools import cache
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
@@ -14,6 +13,7 @@ from railplan.i18n import LANGUAGES, _, set_language
 from railplan.runs.database import StoreError
 from railplan.runs.store import Store
 from railplan.ui import access, desk, places, styles, widgets
+from railplan.workbook.faults import InputError
 
 _is_inside: ContextVar[bool] = ContextVar("is_inside", default=False)
 
@@ -32,12 +32,14 @@ def run() -> None:
         access.show_gate()
         return
     with suppress(StoreError):  # reported by the pages that need the store
-        _recover()
+        Store().recover()
     token = _is_inside.set(True)
     try:
         page.run()
     except StoreError as error:
         st.error(widgets.text(error), icon=":material/error:")
+    except InputError as error:
+        widgets.show_faults(_("These data cannot be read by this version of railplan."), error.faults)
     finally:
         _is_inside.reset(token)
 
@@ -47,11 +49,6 @@ def enter() -> None:
     if not _is_inside.get():
         _navigation()
         st.rerun()
-
-
-@cache
-def _recover() -> None:
-    Store().recover()
 
 
 def _navigation() -> StreamlitPage:

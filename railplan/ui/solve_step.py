@@ -65,7 +65,7 @@ def _progress(job: Job) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium", key="working-solve"):
         st.progress(min(1.0, job.elapsed / job.time_limit), widgets.text(words))
         st.button(
-            _("Stop"),
+            _("Stop solving"),
             key="stop",
             icon=":material/stop:",
             help=_("End the solve and keep the best plan so far."),

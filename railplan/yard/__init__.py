@@ -1,0 +1,1 @@
+"""The marshalling yard: humping, outbound trains, classification tracks and pull-outs."""

@@ -1,0 +1,58 @@
+"""Seeded, constructed yard traffic for the samples, the tests and the benchmark."""
+
+import random
+
+from railplan import Case
+
+PAPER = {"Inspection": 30, "Min wagons": 45, "Max accumulation": 480}
+LONG_TRAINS = {
+    "Inspection": 45,
+    "Hump gap": 10,
+    "Hump order": "free",
+    "Min wagons": 60,
+    "Max wagons": 140,
+    "Max weight": 11000,
+    "Order tolerance": None,
+    "Pull time": 20,
+}
+DIRECTIONS = {"E": 8, "S": 4, "W": 6, "N": 3}
+
+
+def generate(seed, systems, settings, trains_a_day, days=1, groups=(2, 6), wagons=(40, 62), through=0.2, pace=None):
+    """``systems`` maps names to (humps, tracks, engines); ``pace`` is hump minutes a wagon, or None for the settings'."""
+    rng = random.Random(seed)
+    places = [(f"{way}{order}", way, order) for way, count in DIRECTIONS.items() for order in range(1, count + 1)]
+    arrivals, loads = [], []
+    for number, system in enumerate(systems):
+        pull = {way: rng.uniform(0.3, 1) for way in DIRECTIONS}
+        times = sorted(rng.randrange(270, 360 + 1440 * days - 10) for _ in range(trains_a_day * days))
+        for index, time in enumerate(times):
+            train, length = f"{system[0]}{2 * index + 101 + number % 2}", rng.randint(*wagons)
+            cuts = [0, *sorted(rng.sample(range(1, length), rng.randint(*groups) - 1)), length]
+            row = {"Train": train, "System": system, "Arrival": time, "Through": rng.random() < through}
+            arrivals.append(row | {"Hump time": None if pace is None else round(pace * length)})
+            for low, high in zip(cuts, cuts[1:], strict=False):
+                place = rng.choices(places, [pull[way] for _, way, _ in places])[0][0]
+                weight = (high - low) * rng.choice((22, 75, 75))
+                loads.append({"Train": train, "Destination": place, "Wagons": high - low, "Weight": weight})
+    tables = {
+        "Systems": [
+            {"System": name, "Humps": humps, "Tracks": tracks, "Pull engines": engines, "Receiving tracks": 12}
+            for name, (humps, tracks, engines) in systems.items()
+        ],
+        "Destinations": [{"Destination": name, "Direction": way, "Order": order} for name, way, order in places],
+        "Arrivals": arrivals,
+        "Groups": loads,
+    }
+    return Case.from_tables("yard", {"End": 360 + 1440 * days, **settings}, tables)
+
+
+def two_systems(seed, days=1, tracks=36, **settings):
+    """The size of Tang, Xie and Yu's yard."""
+    return generate(seed, dict.fromkeys(("Up", "Down"), (2, tracks, 1)), PAPER | settings, 90, days, pace=0.38)
+
+
+def one_hump(seed, days=1, tracks=40, engines=2, trains_a_day=22, **settings):
+    """Long trains of many small groups, humped in any order."""
+    systems = {"Main": (1, tracks, engines)}
+    return generate(seed, systems, LONG_TRAINS | settings, trains_a_day, days, (9, 15), (40, 120), 0, pace=0.45)

@@ -159,7 +159,8 @@ def _trains(book: Book, stations: Sequence[Station], numbers: dict[str, int]) ->
     names = {row["Train"] for row in rows}
     stops = {(row["Train"], numbers[row["Station"]]): row["Minutes"] for row in book.rows("Stops")}
     class_stops = {key: minutes for key, minutes in stops.items() if key[0] not in names}
-    trains, reported = [], set()
+    trains: list[Train] = []
+    reported: set[tuple[str, int]] = set()
     for row in rows:
         window = _window(book, row)
         if not (ends := _ends(book, row, numbers)):

@@ -60,7 +60,8 @@ def _timed_rows(
     line: Line, train: Train, rows: Sequence[Row], numbers: dict[str, int]
 ) -> tuple[dict[int, Row], list[Fault]]:
     """The rows that hold a time, by their place along the train's route."""
-    timed, faults = {}, []
+    timed: dict[int, Row] = {}
+    faults: list[Fault] = []
     for row in rows:
         station = numbers.get(fold(row["Station"]))
         if station is None or station not in train.route:

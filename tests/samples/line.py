@@ -158,13 +158,25 @@ def hand_made():
 
 def tehran_mashhad():
     kinds = {"trainset": (135, 2), "express": (105, 1.5), "regular": (88, 1)}
-    outward = ["06:00", "07:00", "08:15", "09:45", "13:30", "14:45", "16:00", "17:15", "18:45", "19:45", "21:00", "22:15"]
-    homeward = ["05:45", "07:00", "08:30", "10:15", "13:00", "14:15", "15:45", "17:00", "18:30", "19:45", "21:15", "22:30"]
-    order = ["trainset"] * 2 + ["express", "regular", "trainset", "trainset"] + ["express"] * 3 + ["regular"] * 3
+    services = [
+        ("trainset", "06:00", "05:45"),
+        ("trainset", "07:00", "07:00"),
+        ("express", "08:15", "08:30"),
+        ("regular", "09:45", "10:15"),
+        ("trainset", "13:30", "13:00"),
+        ("trainset", "14:45", "14:15"),
+        ("express", "16:00", "15:45"),
+        ("express", "17:15", "17:00"),
+        ("express", "18:45", "18:30"),
+        ("regular", "19:45", "19:45"),
+        ("regular", "21:00", "21:15"),
+        ("regular", "22:15", "22:30"),
+    ]
+    routes = (("Tehran", "Mashhad"), ("Mashhad", "Tehran"))
     trains = [
-        (str(first + 2 * number), kind, *ends, at(time), at(time) + 75, kinds[kind][1])
-        for first, ends, times in ((300, ("Tehran", "Mashhad"), outward), (301, ("Mashhad", "Tehran"), homeward))
-        for number, (kind, time) in enumerate(zip(order, times, strict=True))
+        (str(300 + 2 * number + way), kind, *routes[way], at(time), at(time) + 75, kinds[kind][1])
+        for number, (kind, *times) in enumerate(services)
+        for way, time in enumerate(times)
     ]
     main_stops = ["Semnan", "Shahrud", "Neyshabur"]
     sheets = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ipaddress
 import os
+import socket
 import sys
 from typing import Any
 
@@ -39,6 +40,7 @@ def is_unguarded(host: str | None) -> bool:
 
 def serve(host: str, port: int | None, open_browser: bool, allow_anonymous: bool) -> int:
     """Serve until interrupted, and return the exit status."""
+    from streamlit import config
     from streamlit.web import cli
 
     if allow_anonymous:
@@ -47,5 +49,8 @@ def serve(host: str, port: int | None, open_browser: bool, allow_anonymous: bool
         print(UNGUARDED, file=sys.stderr)
         return 2
     options = {"server.address": host, "server.port": port, "server.headless": str(not open_browser).lower()}
+    if host in ("0.0.0.0", "::") and not config.is_manually_set("browser.serverAddress"):
+        # Without a name to print, Streamlit asks a service on the internet for this machine's address.
+        options["browser.serverAddress"] = socket.gethostname()
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
     return cli.main(["run", str(SITE / "app.py"), *flags], standalone_mode=False) or 0

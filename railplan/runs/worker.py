@@ -87,12 +87,12 @@ def main() -> None:
     except Exception:
         traceback.print_exc()
         reporter.send(state=State.FAILED)
-    while reporter.is_compiling:
-        time.sleep(0.1)
+    else:
+        while reporter.is_compiling:  # so that it is cached for the next solve
+            time.sleep(0.1)
+    finally:
+        os._exit(0)  # a solver thread that overruns must not keep the process alive
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    finally:
-        os._exit(0)  # a solver thread that overruns must not keep the process alive
+    main()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from urllib.parse import urlsplit
 
 import streamlit as st
 
@@ -14,7 +15,9 @@ from railplan.ui import widgets
 def is_admitted() -> bool:
     if serve.sign_in_settings() is not None:
         return bool(st.user.get("is_logged_in"))
-    return not serve.is_unguarded(st.get_option("server.address"))
+    # A request under another name has come through a proxy, or from a site that points its name at this machine.
+    asked_for = urlsplit(f"//{st.context.headers.get('Host', 'localhost')}").hostname
+    return not (serve.is_unguarded(st.get_option("server.address")) or serve.is_unguarded(asked_for))
 
 
 def show_gate() -> None:

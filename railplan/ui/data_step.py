@@ -22,10 +22,10 @@ def load_sample(draft: Draft, module: str, sample: Sample) -> None:
 def show(module: str, draft: Draft, form: Callable[[], railplan.Case | None] | None) -> None:
     if form is not None:
         _form(draft, form)
-    upload, samples = st.columns([2, 3], gap="medium")
+    upload, samples = st.columns([1, 2], vertical_alignment="center")
     with upload:
         _upload(module, draft)
-    with samples, st.container(horizontal=True):
+    with samples, st.container(horizontal=True, gap="xsmall"):
         _samples(module, draft)
     if refusal := st.session_state.get(f"refusal-{module}"):
         widgets.show_faults(*refusal)

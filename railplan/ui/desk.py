@@ -108,6 +108,8 @@ class Desk:
     """Each study's jobs, with the fingerprint of the case that they vary."""
     choices: dict[str, Any] = field(default_factory=dict)
     """Small things to come back to, such as a page's mode or a baseline."""
+    asked_for: tuple[str, dict[str, str]] | None = None
+    """The page and query to go on to after signing in."""
 
     @property
     def holds_data(self) -> bool:
@@ -126,9 +128,11 @@ def current() -> Desk:
         user = str(st.user.get("name") or st.user.get("email") or "")
         st.session_state["desk"] = Desk(token, language if language in LANGUAGES else "en", user)
     desk = st.session_state["desk"]
-    key = (str(st.user.get("sub")), desk.token)
+    key = (str(st.user.get("sub") or ""), desk.token)
     with _lock:
         desk = st.session_state["desk"] = _desks.setdefault(key, desk)
+        if key[0] and (before_sign_in := _desks.pop(("", desk.token), None)):
+            desk.asked_for = before_sign_in.asked_for
         _desks.move_to_end(key)
         if len(_desks) > MOST_DESKS:
             # The one unused for longest goes, but an empty one before any that holds data.

@@ -16,12 +16,16 @@ Rows = list[list[Any]]
 
 def show(schema: Schema, inputs: Inputs | None) -> None:
     if inputs is not None:
-        tables = st.expander(_("View and edit the tables"), key="tables", icon=":material/edit:", on_change="rerun")
+        tables = st.expander(
+            _("View and edit the tables"), key="tables", icon=":material/edit:", on_change="rerun", type="compact"
+        )
         if tables.open:
             with tables:
                 sheet = schema.sheets[widgets.sections([_(sheet.name) for sheet in schema.sheets], schema.module)]
                 _edit(sheet, inputs)
-    guide = st.expander(_("What the workbook holds"), key="columns", icon=":material/help:", on_change="rerun")
+    guide = st.expander(
+        _("What the workbook holds"), key="columns", icon=":material/help:", on_change="rerun", type="compact"
+    )
     if guide.open:
         from railplan.workbook.reference import schema_tables
 
@@ -30,6 +34,11 @@ def show(schema: Schema, inputs: Inputs | None) -> None:
             part = parts[widgets.sections([_(part.title) for part in parts], f"columns-{schema.module}")]
             st.caption(widgets.text(part.note or ""))
             widgets.show_plain(part)
+
+
+def column_label(column: Column) -> str:
+    unit = column.unit or (column.kind.value if column.kind in (Kind.MINUTES, Kind.HOURS) else "")
+    return f"{_(column.name)} ({_(unit)})" if unit and unit != column.name.lower() else _(column.name)
 
 
 def as_typed(value: Any) -> str | None:
@@ -81,7 +90,7 @@ def _edit(sheet: Sheet, inputs: Inputs) -> None:
 
 
 def _column(column: Column) -> Any:
-    label = f"{_(column.name)} ({_(column.unit)})" if column.unit else _(column.name)
+    label = column_label(column)
     if choices := ("yes", "no") if column.kind is Kind.YES_NO else column.choices:
         return st.column_config.SelectboxColumn(
             label, help=_(column.help), options=choices, format_func=lambda choice: _(str(choice))

@@ -26,7 +26,7 @@ def cell(value: Any, form: Format) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if isinstance(value, str | Message) or form == "text":
-        return f"{value:g}" if isinstance(value, float) else str(value)
+        return f"{value:.12g}" if isinstance(value, float) else str(value)
     if form == "clock":
         return clock(value)
     return f"{value:,.0f}" if form == "integer" else number(value) + ("%" if form == "percent" else "")

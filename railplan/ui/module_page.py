@@ -45,9 +45,10 @@ def show(*modules: str) -> None:
 
 
 def _step(number: int, title: str, key: str) -> DeltaGenerator:
-    step = st.container(border=True, key=key)
-    step.html(f'<h2 class="rp-step"><span>{number}</span>{title}</h2>')
-    return step
+    """Titles stand beside their steps, so that Solve is in view on a small screen; results need the whole width."""
+    step = st.container(border=True, key=key, horizontal=key != "results")
+    step.html(f'<h2 class="rp-step"><span>{number}</span>{title}</h2>', width=115)
+    return step if key == "results" else step.container(gap="xsmall")
 
 
 def _title(modules: tuple[str, ...]) -> str:

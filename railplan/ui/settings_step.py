@@ -14,7 +14,7 @@ from railplan.modules import MODULES
 from railplan.runs.records import fingerprint
 from railplan.ui import formats, widgets
 from railplan.ui.desk import Inputs
-from railplan.ui.editor import as_typed
+from railplan.ui.editor import as_typed, column_label
 from railplan.workbook.book import plain
 from railplan.workbook.faults import InputError
 from railplan.workbook.schema import SETTINGS, Column, Kind
@@ -28,7 +28,7 @@ def show(inputs: Inputs, controls: Callable[[Case], Case] | None) -> None:
         settings = tuple(sorted(settings, key=lambda column: column.kind is not Kind.DATE))
     _fields(settings[:IN_A_ROW], inputs)
     if rest := settings[IN_A_ROW:]:
-        with st.expander(_("More settings"), key="more-settings", icon=":material/tune:"):
+        with st.expander(_("More settings"), key="more-settings", icon=":material/tune:", type="compact"):
             _fields(rest, inputs)
     if controls is not None and inputs.case is not None:
         try:
@@ -58,7 +58,7 @@ def _field(column: Column, value: Any, inputs: Inputs) -> None:
         rows = [[name, typed if name == column.name else old] for name, old in inputs.grids[SETTINGS]]
         inputs.edit(SETTINGS, rows)
 
-    label = f"{_(column.name)} ({_(column.unit)})" if column.unit else _(column.name)
+    label = column_label(column)
     options: dict[str, Any] = {"key": key, "help": _(column.help), "on_change": keep}
     if column.kind is Kind.YES_NO:
         st.checkbox(label, value == "yes", **options)

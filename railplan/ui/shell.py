@@ -29,8 +29,12 @@ def run() -> None:
     is_admitted = access.is_admitted()
     _menu(mine, page if is_admitted else None)
     if not is_admitted:
+        mine.asked_for = (page.url_path or "home", st.query_params.to_dict())
         access.show_gate()
         return
+    if mine.asked_for is not None:
+        (name, query), mine.asked_for = mine.asked_for, None
+        st.switch_page(places.script(name), query_params=query)
     with suppress(StoreError):  # reported by the pages that need the store
         Store().recover()
     token = _is_inside.set(True)
@@ -47,8 +51,8 @@ def run() -> None:
 def enter() -> None:
     """Every page calls this first: when a deep link is a server's first request, Streamlit skips app.py."""
     if not _is_inside.get():
-        _navigation()
-        st.rerun()
+        run()
+        st.stop()
 
 
 def _navigation() -> StreamlitPage:

@@ -37,7 +37,7 @@ class Server:
         self.url = f"http://127.0.0.1:{self.port}"
         self.command = command or ["-m", "streamlit", "run", ROOT / "app.py", "--server.headless=true", "--server.port"]
         self.environment = {"RAILPLAN_DATA": str(folder / "data"), "PYTHONPATH": str(ROOT), **environment}
-        self.environment["STREAMLIT_CLIENT_SHOW_ERROR_DETAILS"] = "full"
+        self.environment |= {"STREAMLIT_CLIENT_SHOW_ERROR_DETAILS": "full", "RAILPLAN_WORKERS": "1"}
         self.log = folder / "server.log"
 
     def __enter__(self):

@@ -1,0 +1,49 @@
+from railplan.runs.store import Store
+from railplan.ui.places import PAGES
+from tests.browser.driver import Server
+from tests.browser.provider import CLIENT, provider
+from tests.runs.cases import solved
+
+SERVE = "import sys; from railplan.serve import serve; serve('127.0.0.1', int(sys.argv[1]), False, False)"
+
+
+def sign_in(dashboard, accounts, user):
+    accounts.user = user
+    dashboard.page.get_by_role("button", name="Sign in").click()
+    dashboard.wait_for(".st-key-sign-out")
+
+
+def test_every_page_asks_for_sign_in_once_it_is_set_up(visit, tmp_path):
+    run_id = Store(tmp_path / "data").save(*solved(), "Confidential")
+    server = Server(tmp_path, ["-c", SERVE], NO_PROXY="127.0.0.1", no_proxy="127.0.0.1")
+    with provider() as accounts:
+        (tmp_path / ".streamlit").mkdir()
+        (tmp_path / ".streamlit" / "secrets.toml").write_text(f"""
+            [auth]
+            redirect_uri = "{server.url}/oauth2callback"
+            cookie_secret = "{"only for this test " * 3}"
+            client_id = "{CLIENT}"
+            client_secret = "only for this test"
+            server_metadata_url = "{accounts.url}/.well-known/openid-configuration"
+        """)
+        with server:
+            dashboard = visit(server)
+            # A deep link comes first, since Streamlit then runs the page without app.py.
+            for address in [
+                "runs",
+                *(page for page in PAGES if page not in ("home", "runs")),
+                f"single-track?run={run_id}",
+            ]:
+                dashboard.open(address)
+                dashboard.expect_text("Sign in with your office account")
+                assert "Confidential" not in dashboard.text
+
+            sign_in(dashboard, accounts, "Sara")
+            dashboard.expect_text("Confidential")
+            assert dashboard.page.url.endswith(run_id)
+
+            dashboard.keyed("sign-out").locator("button:visible").click()
+            dashboard.expect_text("Sign in with your office account")
+            sign_in(dashboard, accounts, "Reza")
+            dashboard.go("single-track")
+            assert "Confidential" not in dashboard.text

@@ -1,0 +1,170 @@
+import sqlite3
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from railplan import Status
+from railplan.runs import job as job_module
+from railplan.runs.job import Job
+from railplan.runs.runner import Runner
+from railplan.runs.store import State
+from tests.runs.cases import meeting, solved, wait_until
+
+UNTIL_STOPPED = ("progress.offer(PLAN)", "while not progress.is_over: time.sleep(0.02)")
+
+
+def finished(job):
+    wait_until(lambda: job.state.is_over)
+    return job
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def wait_for_saved_plan(store, run_id):
+    wait_until(lambda: store.load(run_id)[1].plan)
+
+
+def test_a_job_is_solved_in_a_worker_and_saved(store):
+    job = finished(Runner(1).submit(Job(meeting(), 100, "meet")))
+
+    assert (job.state, job.result.status) == (State.DONE, Status.OPTIMAL)
+    assert job.result.objective == pytest.approx(25 + 20 + 5)
+    assert store.load(job.run_id)[1] == job.result
+    assert is_gone(job.pid)
+
+
+def test_stop_keeps_the_best_plan(store, worker_that):
+    worker_that(*UNTIL_STOPPED)
+    runner = Runner(1)
+    job = runner.submit(Job(meeting(), 1000, "long"))
+    assert wait_until(lambda: job.best) == 50
+    runner.stop(job)
+
+    assert (finished(job).state, job.result.status, job.result.objective) == (State.STOPPED, Status.FEASIBLE, 50)
+    assert store.find(job.run_id).state is State.STOPPED
+
+
+def test_jobs_queue_in_order_and_a_study_lets_single_solves_go_first(store, worker_that):
+    worker_that(*UNTIL_STOPPED)
+    runner = Runner(1)
+    first, study, second, third = (runner.submit(Job(meeting(), 1000, name)) for name in ("1", None, "2", "3"))
+    assert [runner.place(job) for job in (first, second, third, study)] == [0, 1, 2, 3]
+
+    runner.stop(second)
+    assert (second.state, second.pid, runner.place(third)) == (State.STOPPED, None, 1)
+    runner.stop(first)
+    wait_until(lambda: third.state is State.RUNNING)
+    assert runner.place(study) == 1
+    runner.stop(study)
+    runner.stop(third)
+    finished(third)
+    assert [run.name for run in store.runs()] == ["3", "2", "1"]
+
+
+def test_a_killed_worker_leaves_an_interrupted_run_with_its_last_plan(store, worker_that):
+    worker_that(*UNTIL_STOPPED)
+    job = Runner(1).submit(Job(meeting(), 1000, "killed"))
+    wait_for_saved_plan(store, job.run_id)
+    psutil.Process(job.pid).kill()
+
+    assert (finished(job).state, job.result.objective) == (State.INTERRUPTED, 50)
+    assert store.find(job.run_id).state is State.INTERRUPTED
+
+
+def test_a_killed_server_leaves_no_worker_and_an_interrupted_run_with_its_last_plan(store, worker_that):
+    worker_that(*UNTIL_STOPPED)
+    store.save(*solved(), "earlier")
+    program = f"""
+from railplan.runs import job, store
+job.WORKER = {job_module.WORKER!r}
+job.Job(store.Store().load(store.Store().runs()[0].id)[0], 1000, "cut off").run()
+"""
+    with subprocess.Popen([sys.executable, "-c", program]) as server:
+        try:
+            wait_until(lambda: len(store.runs()) == 2)
+            wait_for_saved_plan(store, store.runs()[0].id)
+            [worker] = psutil.Process(server.pid).children()
+        finally:
+            server.kill()
+    wait_until(lambda: is_gone(worker.pid))
+    store.recover()
+
+    cut_off, earlier = store.runs()
+    assert (cut_off.state, earlier.state) == (State.INTERRUPTED, State.DONE)
+    assert cut_off.summary.kpis[0].key == earlier.summary.kpis[0].key
+    assert store.load(cut_off.id)[1].objective == 50
+    assert list(store.path.parent.iterdir()) == [store.path]
+
+
+def test_a_worker_that_hangs_is_ended_at_its_time_limit_with_its_last_plan(store, worker_that):
+    worker_that(*UNTIL_STOPPED)
+    job = Runner(1).submit(Job(meeting(), 1000, "frozen"))
+    wait_for_saved_plan(store, job.run_id)
+    psutil.Process(job.pid).suspend()
+    job.time_limit = job.elapsed
+
+    assert (finished(job).state, job.result.objective) == (State.DONE, 50)
+    assert is_gone(job.pid)
+    assert job_module.OVERRUN < 2
+
+
+@pytest.mark.parametrize(
+    ("lines", "state"),
+    [
+        (["raise MemoryError"], State.OUT_OF_MEMORY),
+        (["hoard = b'x' * 300 * 2**20", "time.sleep(1000)"], State.OUT_OF_MEMORY),
+        (["print('noise')", "1 / 0"], State.FAILED),
+    ],
+)
+def test_a_worker_in_trouble_reports_it(store, worker_that, monkeypatch, lines, state):
+    monkeypatch.setenv("RAILPLAN_MEMORY_MB", "250")
+    worker_that(*lines)
+    job = finished(Runner(1).submit(Job(meeting(), 1000, "trouble")))
+
+    assert (job.state, store.find(job.run_id).state, job.result.plan) == (state, state, None)
+    assert is_gone(job.pid)
+
+
+def test_a_compilation_finishes_after_the_result_is_in(store, worker_that, tmp_path):
+    go_on, cached = tmp_path / "go-on", tmp_path / "cached"
+    worker_that(
+        "with progress.compiling():",
+        "    progress.offer(PLAN); progress.raise_bound(50)",
+        f"    while not os.path.exists({str(go_on)!r}): time.sleep(0.02)",
+        f"    open({str(cached)!r}, 'w').close()",
+    )
+    job = finished(Runner(1).submit(Job(meeting(), 1000)))
+    assert job.result.status is Status.OPTIMAL
+
+    go_on.touch()
+    wait_until(lambda: is_gone(job.pid))
+    assert cached.exists()
+
+
+def test_on_a_full_disk_the_plan_is_delivered_and_can_be_saved_later(store, worker_that, monkeypatch):
+    worker_that("progress.offer(PLAN)")
+    store.save(*solved(), "earlier")
+    connect = sqlite3.connect
+
+    def connect_without_room(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.execute("PRAGMA max_page_count = 1")
+        return connection
+
+    with monkeypatch.context() as full:
+        full.setattr(sqlite3, "connect", connect_without_room)
+        job = finished(Runner(1).submit(Job(meeting(), 100, "long" * 5000)))
+    assert job.result.objective == 50
+    assert "disk is full" in str(job.unsaved)
+    assert len(store.runs()) == 1
+
+    job.save(job.state)
+    assert job.unsaved is None
+    assert store.load(job.run_id)[1].objective == 50

@@ -1,0 +1,3 @@
+from tests.runs.fixtures import store, worker_that
+
+__all__ = ["store", "worker_that"]

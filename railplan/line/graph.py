@@ -88,7 +88,7 @@ def _stroke(line: Line, train: Train, path: Path, said: Mapping[tuple[str, int],
         times = [arrival, departure] if abs(departure - arrival) > INSTANT else [arrival]
         station = line.stations[at]
         hover = title + _hover(station.name, " – ".join(map(clock, times)), *said.get((train.name, at), ()))
-        points += [Point(time, station.km, hover) for time in times]
+        points += [Point(time, station.km, hover, len(times) > 1 or (train.name, at) in said) for time in times]
     return points
 
 
@@ -149,7 +149,8 @@ def _baseline(paper: GraphPaper, other: Line, timetable: Timetable, name: str) -
     def matched(strokes: Sequence[Stroke]) -> list[Stroke]:
         title = _hover(name) + "<br>"
         kept = (
-            [Point(time, moved[km], title + hover) for time, km, hover in stroke if km in moved] for stroke in strokes
+            [Point(time, moved[km], title + hover) for time, km, hover, _busy in stroke if km in moved]
+            for stroke in strokes
         )
         return [stroke for stroke in kept if stroke]
 

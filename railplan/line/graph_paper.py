@@ -24,6 +24,8 @@ class Point(NamedTuple):
     time: float
     km: float
     hover: str = ""
+    is_busy: bool = False
+    """A stop or a meet, which a label should not cover."""
 
 
 Stroke = Sequence[Point]
@@ -45,7 +47,7 @@ class GraphPaper:
         """The stroke on every day on which it shows."""
         times = [point.time for point in stroke]
         return [
-            [Point(time + days * DAY, km, hover) for time, km, hover in stroke] if days else stroke
+            [point._replace(time=point.time + days * DAY) for point in stroke] if days else stroke
             for days in day_shifts(self.line, min(times), max(times), self.whole)
         ]
 
@@ -76,7 +78,8 @@ class GraphPaper:
             # Neighbouring trains start their search at different stations, so their labels do not queue up.
             skipped = min(stagger % 3, len(seen) // 3)
             own: list[tuple[float, float]] = []
-            for run, spot in (*seen[skipped:], *seen[:skipped]):
+            seen = sorted(seen[skipped:] + seen[:skipped], key=lambda found: any(end.is_busy for end in found[0]))
+            for run, spot in seen:
                 if _is_clear(spot, own, 330) and _is_clear(spot, self._labels, room):
                     own.append(spot)
                     self._write(text, *run, colour)
@@ -125,7 +128,14 @@ class GraphPaper:
             xaxis=time_axis,
             xaxis2=time_axis
             | opposite
-            | {"overlaying": "x", "matches": "x", "side": "top", "tickformat": "%H:%M", "minor": None},
+            | {
+                "overlaying": "x",
+                "matches": "x",
+                "side": "top",
+                "tickmode": "auto",
+                "tickformat": "%H:%M",
+                "minor": None,
+            },
             yaxis=scale | {"ticktext": names},
             yaxis2=scale
             | opposite

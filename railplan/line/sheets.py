@@ -22,13 +22,16 @@ RunTimes = dict[tuple[str, int, int], tuple[float, float]]
 def read_line(book: Book) -> Line:
     """Raises InputError with the faults already in the book and those found here."""
     stations = _stations(book)
+    windows = {row["Train"]: _window(book, row) for row in book.rows("Trains")}
+    for sheet in ("Trains", "Run times", "Closures"):
+        _check_ends(book, sheet)
     if not book.is_sound("Stations") or len(stations) < 2:
         book.raise_faults()
     numbers = {station.name: number for number, station in enumerate(stations)}
     line = Line(
         stations,
         _blocks(book, numbers),
-        _trains(book, stations, numbers),
+        _trains(book, stations, numbers, windows),
         counts_from_earliest=book.schema.module == "prayer",
         allows_overtaking=bool(book.settings["Overtaking"]),
         one_per_direction=bool(book.settings["One train per direction in a station"]),
@@ -69,11 +72,14 @@ def _position(book: Book, row: Row) -> tuple[float, float] | None:
     return None if blank else (row["Latitude"], row["Longitude"])
 
 
-def _ends(book: Book, row: Row, numbers: dict[str, int]) -> tuple[int, int] | None:
-    if row["From"] == row["To"]:
-        problem = Message("From and To are both “{station}”.", station=row["To"])
-        book.fault(row.cell("To"), problem, Message("Name two different stations."))
-        return None
+def _check_ends(book: Book, sheet: str) -> None:
+    for row in book.rows(sheet):
+        if row["From"] == row["To"]:
+            problem = Message("From and To are both “{station}”.", station=row["To"])
+            book.fault(row.cell("To"), problem, Message("Name two different stations."))
+
+
+def _ends(row: Row, numbers: dict[str, int]) -> tuple[int, int]:
     return numbers[row["From"]], numbers[row["To"]]
 
 
@@ -84,13 +90,13 @@ def _blocks(book: Book, numbers: dict[str, int]) -> tuple[Block, ...]:
         if end == start:
             remedy = Message("Give a later End. For a whole day, write {time}.", time=clock(start + DAY))
             book.fault(row.cell("End"), Message("The closure ends as it begins."), remedy)
-        elif ends := _ends(book, row, numbers):
+        else:
             if row["End"] < start and end - start > DAY / 2:
                 text = Message(
                     "{cell}: the closure is taken to last until {time}.", cell=row.cell("End"), time=clock(end)
                 )
                 book.warnings.append(text)
-            for block in range(min(ends), max(ends)):
+            for block in range(*sorted(_ends(row, numbers))):
                 closures[block].append((start, end))
     return tuple(
         Block(row["Line tracks"] == 2, row["Headway"], _merged(closures[block]))
@@ -111,8 +117,7 @@ def _merged(periods: list[tuple[float, float]]) -> tuple[tuple[float, float], ..
 def _run_times(book: Book, numbers: dict[str, int]) -> RunTimes:
     runs: RunTimes = {}
     for row in book.rows("Run times"):
-        if not (ends := _ends(book, row, numbers)):
-            continue
+        ends = _ends(row, numbers)
         if abs(ends[0] - ends[1]) > 1:
             problem = Message("“{first}” and “{second}” are not neighbours.", first=row["From"], second=row["To"])
             book.fault(row.cell("To"), problem, Message("Give a row for each block between them."))
@@ -135,7 +140,9 @@ def _window(book: Book, row: Row) -> tuple[float, float]:
     return earliest, latest
 
 
-def _trains(book: Book, stations: Sequence[Station], numbers: dict[str, int]) -> tuple[Train, ...]:
+def _trains(
+    book: Book, stations: Sequence[Station], numbers: dict[str, int], windows: dict[str, tuple[float, float]]
+) -> tuple[Train, ...]:
     rows = book.rows("Trains")
     if not rows and book.is_sound("Trains"):
         book.fault("Trains", Message("There are no trains."), Message("List at least one train."))
@@ -162,9 +169,9 @@ def _trains(book: Book, stations: Sequence[Station], numbers: dict[str, int]) ->
     trains: list[Train] = []
     reported: set[tuple[str, int]] = set()
     for row in rows:
-        window = _window(book, row)
-        if not (ends := _ends(book, row, numbers)):
+        if row["From"] == row["To"]:
             continue
+        ends, window = _ends(row, numbers), windows[row["Train"]]
         train = Train(row["Train"], row["Class"], *ends, *window, (), (), (), row["Weight"], row["Max journey"])
         runs = {step: run(train.train_class, *step) for step in pairwise(train.route)}
         if lacking := [step for step, times in runs.items() if times is None]:

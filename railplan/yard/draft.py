@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from railplan.yard.problem import Humping, Outbound, Practice, System, Yard, YardPlan
@@ -28,15 +29,19 @@ class Draft:
     consists: Sequence[Consist]
 
     @property
-    def cost(self) -> float:
-        """The system's share of the objective."""
+    def saved(self) -> float:
+        """Wagon-minutes saved against leaving every wagon in the yard."""
         practice, groups = self.practice, self.system.groups
-        saved = sum(
+        return sum(
             (practice.never - pull - practice.pull_time) * sum(groups[group].wagons for group in members)
             for members, pull in self.consists
             if pull is not None
         )
-        return idle_cost(practice, self.system) - saved / 60
+
+    @cached_property
+    def cost(self) -> float:
+        """The system's share of the objective."""
+        return idle_cost(self.practice, self.system) - self.saved / 60
 
     def start(self, group: int) -> float:
         start = self.starts[self.system.carriers[group]]
@@ -49,6 +54,10 @@ class Draft:
     def track_span(self, consist: Consist) -> tuple[float, float]:
         freed = self.practice.end if consist.pull is None else consist.pull + self.practice.pull_time
         return min(map(self.start, consist.groups)), freed
+
+    def fits(self) -> bool:
+        """Whether the system has tracks enough."""
+        return max(self.tracks().values(), default=0) <= self.system.tracks
 
     def humps(self) -> dict[int, int]:
         """The hump of each humped train, in order of time."""
@@ -70,12 +79,16 @@ def idle_cost(practice: Practice, system: System) -> float:
     return sum(train.wagons * (practice.never - train.arrival) for train in system.trains) / 60
 
 
-def number_spans(spans: dict[int, tuple[float, float]]) -> dict[int, int]:
-    """In order of time, give each span the lowest number that is free, which uses as few numbers as can be."""
-    free: list[float] = []
+def number_spans(spans: dict[int, tuple[float, float]], spread_over: int = 0) -> dict[int, int]:
+    """In order of time, give each span the lowest number that is free, which uses as few numbers as can be.
+
+    With ``spread_over`` numbers, each takes the one that has been free for longest instead.
+    """
+    free = [float("-inf")] * spread_over
     numbers = {}
-    for key, (start, end) in sorted(spans.items(), key=lambda item: item[1]):
-        place = next((place for place, time in enumerate(free) if time <= start + HAIR), len(free))
+    for key, (start, end) in sorted(spans.items(), key=lambda item: (round(item[1][0], 5), item[1][1])):
+        limit = min(free) if spread_over else start + HAIR
+        place = next((place for place, time in enumerate(free) if time <= limit), len(free))
         free[place : place + 1] = [end]
         numbers[key] = place + 1
     return numbers

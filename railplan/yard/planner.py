@@ -13,7 +13,6 @@ from railplan.solver.result import Violation
 from railplan.workbook.book import Book, Tables
 from railplan.yard import example, figures, formats, report, rules, sheets
 from railplan.yard.problem import Yard, YardPlan
-from railplan.yard.solving import solve
 from railplan.yard.usage import Usage
 
 if TYPE_CHECKING:
@@ -43,6 +42,8 @@ class YardPlanner(Planner[Yard, YardPlan]):
         return sheets.read_yard(book)
 
     def solve(self, problem: Yard, progress: Progress[YardPlan]) -> None:
+        from railplan.yard.solving import solve
+
         solve(problem, progress)
 
     def judge(self, problem: Yard, plan: YardPlan) -> list[Violation]:

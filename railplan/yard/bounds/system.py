@@ -1,0 +1,60 @@
+"""A system's bound, from the best that is known for each of its directions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from railplan.solver.progress import Progress
+from railplan.yard.bounds.batching import most_saved_in_batches
+from railplan.yard.bounds.hump import earliest_starts, least_lags
+from railplan.yard.draft import idle_cost
+from railplan.yard.problem import Practice, System
+
+MOST_PRICED = 2500  # trains of a system, or groups of a direction; pricing keeps a figure for each pair
+
+
+class Bound:
+    def __init__(self, practice: Practice, system: System) -> None:
+        self.practice, self.system = practice, system
+        self._ready = earliest_starts(practice, system) + [train.hump_time for train in system.trains]
+        worth = np.maximum(practice.never - practice.pull_time - self._ready, 0.0)
+        self._saved = {
+            direction: float(sum(system.groups[group].wagons * worth[system.carriers[group]] for group in groups))
+            for direction, groups in system.directions.items()
+        }
+        self._saved_in_all = math.inf
+
+    @property
+    def value(self) -> float:
+        return idle_cost(self.practice, self.system) - min(self._saved_in_all, sum(self._saved.values())) / 60
+
+    def by_batching(self) -> Iterator[float]:
+        """Each direction may have the humps to itself; all wagons as one direction show a hump that is overloaded."""
+        for direction, groups in self.system.directions.items():
+            yield self._limit(direction, most_saved_in_batches(self.practice, self.system, groups))
+        self._saved_in_all = most_saved_in_batches(self.practice, self.system, range(len(self.system.groups)))
+        yield self.value
+
+    def by_pricing(self, seconds: float, progress: Progress[Any]) -> Iterator[float]:
+        from railplan.yard.bounds.pricing import price_groups
+
+        practice, system = self.practice, self.system
+        if len(system.trains) > MOST_PRICED:
+            return
+        limits = [limit for limit in (practice.order_tolerance, practice.max_accumulation) if limit is not None]
+        # In free order, holding a train can bring any two groups together.
+        lags = least_lags(practice, system, max(limits)) if limits and practice.in_arrival_order else None
+        for direction, groups in system.directions.items():
+            if len(groups) <= MOST_PRICED:
+                trains = [system.carriers[group] for group in groups]
+                between = None if lags is None else lags[np.ix_(trains, trains)]
+                priced = price_groups(practice, system, groups, self._ready[trains], between, 300, progress)
+                yield self._limit(direction, priced.most_saved)
+
+    def _limit(self, direction: str, saved: float) -> float:
+        self._saved[direction] = min(self._saved[direction], saved)
+        return self.value

@@ -1,0 +1,1 @@
+"""The Pyomo models: humping, make-up, and the whole of a small system."""

@@ -3,29 +3,127 @@
 from __future__ import annotations
 
 import argparse
-import json
+import io
+import math
 import os
 import sys
+import traceback
 from collections.abc import Sequence
-from pathlib import Path
+from contextlib import suppress
 
 import railplan
+from railplan import commands
+from railplan.api import DEFAULT_TIME_LIMIT
+from railplan.commands import Exit, say
+from railplan.i18n import LANGUAGES, _, speaking
+from railplan.modules import MODULES
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise argparse.ArgumentTypeError("give a number of seconds above 0")
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, sign, value = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError('write "Name=Value", in quotes if the name has spaces')
+    return name.strip(), value
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 65_536):
+        raise argparse.ArgumentTypeError("give a number from 1 to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="railplan",
+        description="Railway timetables, train formation and yard plans. Without a command, opens the dashboard.",
+        epilog="Exit status: 0 done, 1 broken rules, 2 bad input, 3 no plan, 4 a fault in railplan.",
+    )
+    parser.set_defaults(action=commands.dashboard, language="en")
+    parser.add_argument("--version", action="version", version=f"railplan {railplan.__version__}")
+    serving = parser.add_argument_group("dashboard")
+    serving.add_argument("--host", default="127.0.0.1", help="the address to listen on (this computer only)")
+    serving.add_argument("--port", type=_port, help="the port to listen on (8501, or the next that is free)")
+    serving.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    serving.add_argument("--allow-anonymous", action="store_true", help="serve a network without sign-in")
+
+    choices = parser.add_subparsers(title="commands", metavar="COMMAND")
+    solve = choices.add_parser("solve", help="find a plan for a workbook")
+    check = choices.add_parser("check", help="list every rule that the workbook's own plan breaks")
+    template = choices.add_parser("template", help="write a small, working workbook to fill in")
+    for command in (solve, check):
+        command.add_argument(
+            "file", metavar="FILE", help="a workbook, or CSV files: their folder, a .zip or one of them"
+        )
+        command.add_argument(
+            "--set",
+            type=_setting,
+            action="append",
+            default=[],
+            metavar='"NAME=VALUE"',
+            help="use this setting in place of the workbook's; may be repeated",
+        )
+        command.add_argument("--module", help=f"for a workbook that names none: {', '.join(MODULES)}")
+    solve.add_argument("--out", metavar="PLAN.xlsx", help="write the plan and the inputs as a workbook")
+    solve.add_argument("--json", metavar="PLAN.json", help="write the result as JSON; - is standard output")
+    solve.add_argument(
+        "--time-limit", type=_seconds, default=DEFAULT_TIME_LIMIT, metavar="SECONDS", help="how long to search (20)"
+    )
+    solve.add_argument("--seed", type=int, default=0, help="another number gives another search (0)")
+    solve.add_argument("--save", action="store_true", help="add the run to the dashboard's saved runs")
+    solve.add_argument("--name", help="save the run under this name (the file's)")
+    template.add_argument("module", metavar="MODULE", help=", ".join(MODULES))
+    template.add_argument("file", metavar="FILE", help="the .xlsx file to write")
+    template.add_argument("--force", action="store_true", help="replace a file that has been filled in")
+    for command, action in ((solve, commands.solve), (check, commands.check), (template, commands.template)):
+        command.add_argument("--language", choices=LANGUAGES, default="en", help="of messages and workbooks (en)")
+        command.set_defaults(action=action)
+    return parser
+
+
+def _perform(arguments: argparse.Namespace) -> int:
+    with speaking(arguments.language):
+        try:
+            return int(arguments.action(arguments))
+        except railplan.InputError as error:
+            say(error)
+            return Exit.BAD_INPUT
+        except KeyboardInterrupt:
+            return Exit.INTERRUPTED
+        except MemoryError:
+            say(_("The solve ran out of memory. Try a smaller case, or a computer with more memory."))
+            return Exit.NO_PLAN
+        except Exception as error:
+            if os.environ.get("RAILPLAN_DEBUG"):
+                traceback.print_exc()
+            say(
+                _(
+                    "railplan failed through a fault of its own: {error}. Set RAILPLAN_DEBUG=1 for details.",
+                    error=repr(error),
+                )
+            )
+            return Exit.FAILED
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="railplan")
-    solve = parser.add_subparsers(dest="command").add_parser("solve")
-    solve.add_argument("file")
-    solve.add_argument("--json")
-    solve.add_argument("--time-limit", type=float, default=20)
-    arguments = parser.parse_args(argv)
-    case = railplan.read(arguments.file)
-    result = railplan.solve(case, arguments.time_limit)
-    if arguments.json:
-        Path(arguments.json).write_text(json.dumps(railplan.to_json(case, result)), encoding="utf-8")
-    print(result.status, result.objective, result.bound, file=sys.stderr)
-    return 3 if result.plan is None else 0
+    return _perform(_parser().parse_args(argv))
 
 
 def run() -> None:
-    os._exit(main())
+    streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
+    for stream in streams:  # a console that cannot show a name is no reason to fail
+        stream.reconfigure(errors="backslashreplace")
+    arguments = _parser().parse_args()
+    status = _perform(arguments)
+    if arguments.action is commands.dashboard:
+        sys.exit(status)
+    for stream in streams:
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)  # an ordinary exit would wait for a solver thread that has overrun

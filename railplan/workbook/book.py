@@ -2,28 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import datetime
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
 
 from railplan.clock import clock
 from railplan.i18n import Message
 from railplan.workbook.faults import Fault, InputError
-from railplan.workbook.schema import SETTINGS, Column, Kind, Schema
+from railplan.workbook.names import Labels, did_you_mean, one_of
+from railplan.workbook.schema import MODULE, SETTING, SETTINGS, VALUE, Column, Kind, Schema, Sheet
 
-Grids = dict[str, list[list[Any]]]
+Grid = list[list[Any]]
+Grids = dict[str, Grid]
 """Sheet titles with their rows of untyped cells, from A1 on."""
 Tables = Mapping[str, Sequence[Mapping[str, Any]]]
 """Sheet names with their rows of typed values; a column left out is blank."""
+OWN_COLUMNS = "[own columns]"
+"""Among grids, the user's extra columns as rows of sheet, heading, row identity and cell. No sheet has this title."""
+MAX_FAULTS = 200
+"""For each sheet; the rest are only counted."""
 
 
-@dataclass
+def letters(index: int) -> str:
+    """A, B, … Z, AA for the columns 0, 1, … 25, 26."""
+    return (letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+class Place(NamedTuple):
+    """Where a row lies: its sheet's title, its number, and each column's letters (in a matrix, a heading's cell)."""
+
+    title: str
+    number: int
+    columns: Mapping[str, str]
+
+
+@dataclass(slots=True)
 class Row:
     values: dict[str, Any]
     """Every column of the sheet; a blank cell is None here, and its default through ``row[column]``."""
     defaults: Mapping[str, Any]
-    cells: Mapping[str, str]
-    where: str
+    place: Place
     sound: bool = True
 
     def __getitem__(self, column: str) -> Any:
@@ -31,7 +52,10 @@ class Row:
         return self.defaults[column] if value is None else value
 
     def cell(self, column: str) -> str:
-        return self.cells.get(column, self.where)
+        """Such as ``Trains!C3``; the row's first cell where the sheet lacks the column."""
+        title, number, columns = self.place
+        address = columns.get(column, "A")
+        return f"{title}!{address}" if address[-1].isdigit() else f"{title}!{address}{number}"
 
 
 @dataclass
@@ -43,6 +67,11 @@ class Book:
     tables: dict[str, list[Row]] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
+    unread: set[str] = field(default_factory=set)
+    """Sheets that are missing or whose table could not be found, and Settings where one is at fault."""
+    own: Grids = field(default_factory=dict)
+    """The user's extra sheets and OWN_COLUMNS, which the export hands back."""
+    _fault_counts: Counter[str] = field(default_factory=Counter)
 
     def rows(self, sheet: str) -> list[Row]:
         """The rows that were read without a fault; none where the sheet is absent."""
@@ -50,51 +79,94 @@ class Book:
 
     def is_sound(self, *sheets: str) -> bool:
         """Whether these sheets were read whole, so that checks across their rows mean something."""
-        return all(
-            all(row.sound for row in self.tables[name]) if name in self.tables else not self.schema.sheet(name).required
-            for name in sheets
-        )
+        return all(name not in self.unread and all(row.sound for row in self.tables.get(name, ())) for name in sheets)
 
     def setting_cell(self, name: str) -> str:
         return self.setting_cells.get(name, SETTINGS)
 
     def fault(self, where: str, problem: Message, remedy: Message) -> None:
-        self.faults.append(Fault(where, problem, remedy))
+        if not self.is_flooded(where):
+            self.faults.append(Fault(where, problem, remedy))
+        self._fault_counts[_title(where)] += 1
+
+    def is_flooded(self, where: str) -> bool:
+        """Whether this cell's sheet has so many faults that further ones are only counted."""
+        return self._fault_counts[_title(where)] >= MAX_FAULTS
+
+    def warn(self, where: str, doubt: Message) -> None:
+        if len(self.warnings) < MAX_FAULTS:
+            self.warnings.append(Message("{cell}: {doubt}", cell=where, doubt=doubt))
 
     def raise_faults(self) -> None:
+        remedy = Message("Mend those listed, and try again.")
+        unlisted = [
+            Fault(title, Message("{count} more faults are not listed.", count=count - MAX_FAULTS), remedy)
+            for title, count in self._fault_counts.items()
+            if count > MAX_FAULTS
+        ]
         if self.faults:
-            raise InputError(self.faults)
+            raise InputError([*dict.fromkeys(self.faults), *unlisted])
 
     def values(self) -> dict[str, list[dict[str, Any]]]:
         """A copy of the tables that is safe to change and hand to ``Case.vary``."""
         return {name: [dict(row.values) for row in rows] for name, rows in self.tables.items()}
 
     def grids(self) -> Grids:
-        return grids_of(self.schema, self.settings, self.values())
+        return grids_of(self.schema, self.settings, self.values()) | self.own
+
+
+def _title(where: str) -> str:
+    return where.rpartition("!")[0] or where
+
+
+def identities(sheet: Sheet, rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    """What tells each row from the others, so that the user's extra cells follow it through edits and new plans."""
+    columns = sheet.key or [column.name for column in sheet.columns if column.kind is Kind.NAME]
+    seen: Counter[str] = Counter()
+    found = []
+    for row in rows:
+        names = "\t".join(str(row.get(column)) for column in columns)
+        seen[names] += 1
+        found.append(f"{names}\t{seen[names]}")
+    return found
 
 
 def grids_of(schema: Schema, settings: Mapping[str, Any], tables: Tables) -> Grids:
     """Lay typed values out as a clean English workbook of JSON values, which reads back to the same values."""
-    listed = [
-        [column.name, plain(column, settings[column.name])] for column in schema.settings if column.name in settings
-    ]
-    grids: Grids = {SETTINGS: [["Setting", "Value"], ["Module", schema.module], *listed]}
+    columns = {column.name: column for column in schema.settings}
+    listed = [[name, plain(column, settings[name])] for name, column in columns.items() if name in settings]
+    unknown = [[name, value] for name, value in settings.items() if name not in columns]
+    grids: Grids = {SETTINGS: [[SETTING, VALUE], [MODULE, schema.module], *listed, *unknown]}
+    _refuse_unknown("", tables, [sheet.name for sheet in schema.sheets])
     for sheet in schema.sheets:
         if sheet.name in tables:
+            names = [column.name for column in sheet.columns]
+            _refuse_unknown(sheet.name, {name for row in tables[sheet.name] for name in row}, names)
             rows = [[plain(column, row.get(column.name)) for column in sheet.columns] for row in tables[sheet.name]]
-            grids[sheet.name] = [[column.name for column in sheet.columns], *rows]
+            grids[sheet.name] = [names, *rows]
     return grids
+
+
+def _refuse_unknown(sheet: str, given: Iterable[str], names: list[str]) -> None:
+    faults = []
+    for name in sorted(set(given) - set(names)):
+        problem = Message("There is no sheet called “{name}”.", name=name)
+        if sheet:
+            problem = Message("There is no column called “{name}”.", name=name)
+        near = Labels(names).nearest(name)
+        faults.append(Fault(sheet, problem, did_you_mean(near) if near else one_of(names)))
+    if faults:
+        raise InputError(faults)
 
 
 def plain(column: Column, value: Any) -> Any:
     """A typed value as a user would type it."""
-    if value is None or isinstance(value, str):
-        return value
-    if column.kind is Kind.CLOCK:
-        seconds = round(value * 60, 4)
-        if seconds == round(seconds):
-            return clock(value)
-        return f"{clock(seconds // 60)}:{seconds % 60:07.4f}"
-    if column.kind is Kind.YES_NO:
+    if isinstance(value, bool):
         return "yes" if value else "no"
-    return value.isoformat() if column.kind is Kind.DATE else value
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if column.kind is Kind.CLOCK and isinstance(value, Real) and abs(float(value)) < 1e9:
+        minutes, millionths = divmod(round(abs(float(value)) * 60e6), 60_000_000)
+        seconds = f":{millionths / 1e6:09.6f}".rstrip("0").rstrip(".") if millionths else ""
+        return f"{'-' if value < 0 else ''}{clock(minutes)}{seconds}"
+    return value

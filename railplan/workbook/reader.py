@@ -3,51 +3,162 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cache, lru_cache
 from typing import Any
 
-from railplan.workbook.book import Book, Grids, Row
-from railplan.workbook.schema import SETTINGS, Column, Kind, Schema
+from railplan.i18n import Message
+from railplan.workbook.book import OWN_COLUMNS, Book, Grids, Row, identities
+from railplan.workbook.cells import CellError, CellReader, Unreadable, moment, shown
+from railplan.workbook.contents import detect_module, file_fault, is_report, sheet_titles, typed_settings
+from railplan.workbook.formats.grid import Loaded
+from railplan.workbook.layout import MISSPELLING, Layout, filled_rows, find_layout
+from railplan.workbook.links import check_links, defined_names
+from railplan.workbook.names import Labels, did_you_mean, fold
+from railplan.workbook.numbers import decimal_signs
+from railplan.workbook.schema import SETTINGS, Kind, Schema, Sheet
+from railplan.workbook.settings import Entry, match_settings, read_settings
 
-
-def detect_module(grids: Grids, modules: Sequence[str], schema_of: Callable[[str], Schema], hint: str | None) -> str:
-    """The module that the workbook names, or else the hint, or else the one whose sheets it holds."""
-    return str({row[0]: row[1] for row in grids[SETTINGS]}.get("Module", hint))
+__all__ = ["detect_module", "parse"]
+MAX_OWN_CELLS = 500_000
+FirstDay = Callable[[], datetime.date | None]
 
 
 def parse(grids: Grids, schema: Schema, overrides: Mapping[str, Any]) -> Book:
     """Type every cell. Faults are collected in the book, not raised."""
-    book = Book(schema)
-    given = {row[0]: [*row, None][1] for row in grids.get(SETTINGS, [])[1:]} | dict(overrides)
-    for column in schema.settings:
-        value = _typed(column, given.get(column.name))
-        is_off = column.blank_is_off and column.name in given
-        book.settings[column.name] = column.default if value is None and not is_off else value
+    book = Book(schema, warnings=list(grids.warnings) if isinstance(grids, Loaded) else [])
+    titles, others = _find_sheets(book, grids)
+    given = match_settings(book, typed_settings(grids), overrides)
+    layouts: dict[str, Layout] = {}
+    # A matrix is recognised by the names that other sheets define, so it is laid out once those are read.
     for sheet in schema.sheets:
-        if sheet.name in grids:
-            head, *lines = grids[sheet.name]
-            defaults = {column.name: column.default for column in sheet.columns}
-            rows = book.tables[sheet.name] = []
-            for number, line in enumerate(lines, 2):
-                raw = dict(zip(head, line, strict=False))
-                values = {column.name: _typed(column, raw.get(column.name)) for column in sheet.columns}
-                cells = {name: f"{sheet.name}!{chr(65 + at)}{number}" for at, name in enumerate(head)}
-                rows.append(Row(values, defaults, cells, f"{sheet.name}!A{number}"))
+        if sheet.name in titles and not sheet.matrix:
+            _lay_out(book, sheet, titles[sheet.name], grids, layouts)
+    first_day = cache(lambda: _first_day(book, given, layouts))
+    read_settings(book, given, first_day)
+    for sheet in schema.sheets:
+        if sheet.name in titles and sheet.matrix:
+            _lay_out(book, sheet, titles[sheet.name], grids, layouts)
+        if sheet.name in layouts and (sheet.required or layouts[sheet.name].places):
+            book.tables[sheet.name] = _rows(book, sheet, layouts[sheet.name], first_day)
+    check_links(book)
+    _keep_own(book, grids, others, layouts)
     return book
 
 
-def _typed(column: Column, raw: Any) -> Any:
-    if raw is None or raw == "":
-        return None
-    match column.kind:
-        case Kind.CLOCK:
-            return sum(float(part) * 60 ** (1 - at) for at, part in enumerate(raw.split(":")))
-        case Kind.NUMBER | Kind.MINUTES | Kind.HOURS:
-            return float(raw)
-        case Kind.INTEGER:
-            return int(raw)
-        case Kind.YES_NO:
-            return raw in ("yes", True)
-        case Kind.DATE:
-            return datetime.date.fromisoformat(str(raw))
-    return str(raw)
+def _find_sheets(book: Book, grids: Grids) -> tuple[dict[str, str], list[str]]:
+    """The title of each of the schema's sheets that is there, and the titles of the user's own."""
+    names = [SETTINGS, *(sheet.name for sheet in book.schema.sheets)]
+    found = sheet_titles(grids, names)
+    for first, *repeats in found.values():
+        for title in repeats:
+            problem = Message("The sheets “{first}” and “{second}” have the same meaning.", first=first, second=title)
+            book.fault(title, problem, Message("Remove or rename one of the two."))
+    taken = {OWN_COLUMNS, *(title for titles in found.values() for title in titles)}
+    others = [title for title, grid in grids.items() if title not in taken and not is_report(grid)]
+    others = [title for title in others if any(filled_rows(grids[title]))]
+    missing = [sheet.name for sheet in book.schema.sheets if sheet.required and sheet.name not in found]
+    absent, needed = Labels(name for name in names if name not in found), Labels(missing)
+    for title in others:
+        if meant := absent.nearest(title, MISSPELLING) or needed.nearest(title):
+            book.fault(title, Message("There is no sheet called “{name}”.", name=title), did_you_mean(Message(meant)))
+            book.unread.add(meant)
+    for name in missing:
+        if name not in book.unread:
+            problem = Message("The sheet {sheet} is missing.", sheet=Message(name))
+            book.fault(name, problem, Message("Add it; the template shows its columns."))
+            book.unread.add(name)
+    if others:
+        book.warnings.append(Message("These sheets are not read: {sheets}.", sheets=others[:10]))
+    return {name: titles[0] for name, titles in found.items()}, others
+
+
+def _lay_out(book: Book, sheet: Sheet, title: str, grids: Grids, layouts: dict[str, Layout]) -> None:
+    labels = (column for column in sheet.columns if sheet.matrix and column.name in sheet.matrix)
+    names = {fold(name) for column in labels for name in defined_names(book, column)}
+    if fault := file_fault(title, grids[title]):
+        book.faults.append(fault)
+    elif (layout := find_layout(book, sheet, title, grids[title], names)) is None:
+        pass
+    elif len(layout.places) > sheet.max_rows:
+        problem = Message("The sheet has more than {limit} rows.", limit=f"{sheet.max_rows:,}")
+        book.fault(title, problem, Message("Plan a smaller part at a time."))
+    else:
+        layouts[sheet.name] = layout
+        return
+    book.unread.add(sheet.name)
+
+
+def _first_day(book: Book, given: dict[str, Entry], layouts: dict[str, Layout]) -> datetime.date | None:
+    """The day from whose 00:00 clock times count, where they are typed with their dates."""
+    settings = [(column, given[column.name].value) for column in book.schema.settings if column.name in given]
+    # A schema's first clock setting says when the plan begins.
+    start = next((column.name for column in book.schema.settings if column.kind is Kind.CLOCK), None)
+    if start in given and (when := moment(given[start].value)):
+        return when.date()
+    cells = [cell for column, cell in settings if column.kind is Kind.CLOCK]
+    for name, layout in layouts.items():
+        for column in book.schema.sheet(name).columns:
+            cells += layout.cells.get(column.name, []) if column.kind is Kind.CLOCK else []
+    days = {when.date() for cell in cells if (when := moment(cell))}
+    stated = None
+    for column, cell in settings:
+        with suppress(CellError):
+            stated = CellReader(column).read(cell) if column.kind is Kind.DATE else stated
+    if stated and days and abs((min(days) - stated).days) <= 1 and max(days) >= stated:
+        return stated
+    if days and (stated or len(days) > 1):
+        book.warnings.append(Message("Times with a date are counted from 00:00 on {day}.", day=str(min(days))))
+    return min(days, default=None)
+
+
+def _rows(book: Book, sheet: Sheet, layout: Layout, first_day: FirstDay) -> list[Row]:
+    defaults = {column.name: column.default for column in sheet.columns}
+    rows = [Row(dict.fromkeys(defaults), defaults, place) for place in layout.places]
+    amounts = [column.name for column in sheet.columns if column.kind not in (Kind.NAME, Kind.TEXT, Kind.CLOCK)]
+    signs = cache(lambda: decimal_signs(cell for name in amounts for cell in layout.cells.get(name, ())))
+    readers = [
+        CellReader(column, layout.units.get(column.name, ""), layout.cells[column.name], signs, first_day)
+        for column in sheet.columns
+        if column.name in layout.cells
+    ]
+    reads = [lru_cache(maxsize=4096, typed=True)(reader.read) for reader in readers]
+    for position, row in enumerate(rows):
+        for reader, read in zip(readers, reads, strict=True):
+            name = reader.column.name
+            try:
+                row.values[name] = read(reader.cells[position])
+                if row.values[name] is None and reader.column.required:
+                    remedy = Message("Fill it in. {help}", help=Message(reader.column.help))
+                    raise CellError(Message("{column} is blank.", column=Message(name)), remedy)
+            except CellError as error:
+                book.fault(row.cell(name), error.problem, error.remedy)
+                row.sound = False
+    for reader in readers:
+        for doubt in reader.doubts:
+            book.warn(rows[0].cell(reader.column.name), doubt)
+    return rows
+
+
+def _keep_own(book: Book, grids: Grids, others: list[str], layouts: dict[str, Layout]) -> None:
+    columns = list(grids.get(OWN_COLUMNS, ()))
+    for name, layout in layouts.items():
+        if layout.own:
+            rows = identities(book.schema.sheet(name), (row.values for row in book.tables[name]))
+            columns += [
+                [name, head, rows[at], cell] for head, cells in layout.own.items() for at, cell in cells.items()
+            ]
+    is_one_file = not isinstance(grids, Loaded) or grids.is_one_file
+    own = {title: grids[title] for title in others if is_one_file} | ({OWN_COLUMNS: columns} if columns else {})
+    for title, grid in own.items():
+        if len(grid) + sum(map(len, grid)) <= MAX_OWN_CELLS:
+            book.own[title] = [[_storable(cell) for cell in row] for row in grid]
+        else:
+            book.warn(title, Message("This is too large to be copied into the export."))
+
+
+def _storable(cell: Any) -> Any:
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        cell = cell.date()
+    return None if isinstance(cell, Unreadable) else cell if isinstance(cell, str | int | float | None) else shown(cell)

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-SETTINGS = "Settings"
+from railplan.i18n import N_
+
+SETTINGS, SETTING, VALUE, UNIT, MODULE = N_("Settings"), N_("Setting"), N_("Value"), N_("Unit"), N_("Module")
 
 
 class Kind(Enum):

@@ -1,0 +1,242 @@
+"""What each command does. Results go to files or standard output, and everything else to standard error."""
+
+from __future__ import annotations
+
+import json
+import signal
+import sys
+import threading
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+import railplan
+from railplan import Case, Fault, InputError, Result
+from railplan.display import words
+from railplan.i18n import Message, _
+from railplan.modules import MODULES
+from railplan.solver.progress import Progress
+from railplan.workbook.output import check_writable, write_whole
+
+COMPILING_GRACE = 7.0  # seconds
+
+
+class Exit(IntEnum):
+    DONE = 0
+    BROKEN_RULES = 1
+    BAD_INPUT = 2
+    NO_PLAN = 3
+    FAILED = 4
+    INTERRUPTED = 130
+
+
+def say(text: object, to_output: bool = False) -> None:
+    with suppress(BrokenPipeError):  # whoever was reading has seen enough
+        print(text, file=sys.stdout if to_output else sys.stderr, flush=True)
+
+
+def dashboard(arguments: Namespace) -> int:
+    from railplan.serve import serve
+
+    return serve(arguments.host, arguments.port, not arguments.no_browser, arguments.allow_anonymous)
+
+
+def check(arguments: Namespace) -> Exit:
+    violations = railplan.check(_read(arguments))
+    for violation in violations:
+        say(violation, to_output=True)
+    say(_("Broken rules: {count}.", count=len(violations)) if violations else _("The plan keeps every rule."))
+    return Exit.BROKEN_RULES if violations else Exit.DONE
+
+
+def template(arguments: Namespace) -> Exit:
+    path = Path(arguments.file)
+    faults = _target_faults(path, is_workbook=True)
+    if not faults and not arguments.force and _is_filled_in(path):
+        faults.append(
+            Fault(str(path), Message("This file exists already."), Message("Choose another name, or add --force."))
+        )
+    if faults:
+        raise InputError(faults)
+    return Exit.DONE if _write(path, lambda: railplan.template(arguments.module, path)) else Exit.BAD_INPUT
+
+
+def _is_filled_in(path: Path) -> bool:
+    if not path.is_file() or not path.stat().st_size:
+        return False
+    try:
+        case = railplan.read(path)
+    except InputError:
+        return True
+    return case.book.grids() != Case.from_tables(case.module, *case.planner.template()).book.grids()
+
+
+def solve(arguments: Namespace) -> Exit:
+    faults = _output_faults(arguments)
+    try:
+        case = _read(arguments)
+    except InputError as error:
+        faults += error.faults
+    if faults:
+        raise InputError(faults)
+    say(
+        _(
+            "{module}: solving for at most {seconds} s.",
+            module=Message(MODULES[case.module].title),
+            seconds=arguments.time_limit,
+        )
+    )
+    watcher, stop = _Watcher(case.planner.objective_label), threading.Event()
+    with _stopping(stop):
+        result = railplan.solve(case, arguments.time_limit, seed=arguments.seed % 2**31, on_progress=watcher, stop=stop)
+        is_kept = _keep(arguments, case, result)
+    _report(case, result)
+    if not stop.is_set():
+        watcher.let_compile()
+    return Exit.BAD_INPUT if not is_kept else Exit.NO_PLAN if result.plan is None else Exit.DONE
+
+
+def _read(arguments: Namespace) -> Case:
+    case = railplan.read(arguments.file, arguments.module, dict(arguments.set))
+    for warning in case.book.warnings:
+        say(warning)
+    return case
+
+
+def _output_faults(arguments: Namespace) -> list[Fault]:
+    """Found before solving, so that no plan is lost to a slip in a file's name."""
+    faults = []
+    taken = [Path(arguments.file)]
+    for name, is_workbook in ((arguments.out, True), (None if arguments.json == "-" else arguments.json, False)):
+        if name is not None:
+            faults += _target_faults(Path(name), is_workbook)
+            if any(_is_same(Path(name), other) for other in taken):
+                problem = Message("Writing here would replace the input or the other output.")
+                faults.append(Fault(name, problem, Message("Choose another name.")))
+            taken.append(Path(name))
+    return faults
+
+
+def _is_same(path: Path, other: Path) -> bool:
+    with suppress(OSError):
+        return path.samefile(other)
+    return path.absolute() == other.absolute()
+
+
+def _target_faults(path: Path, is_workbook: bool) -> list[Fault]:
+    try:
+        check_writable(path)
+    except OSError as error:
+        return [_unwritten(path, error)]
+    if is_workbook and path.suffix.lower() != ".xlsx":
+        return [Fault(str(path), Message("Workbooks are written as .xlsx."), Message("End the name with .xlsx."))]
+    return []
+
+
+def _unwritten(path: Path, error: OSError) -> Fault:
+    problem = Message("The file cannot be written: {reason}.", reason=error.strerror)
+    return Fault(
+        str(path), problem, Message("Check that its folder exists and has room, and that it is not open in Excel.")
+    )
+
+
+def _write(path: Path, write: Callable[[], None]) -> bool:
+    try:
+        write()
+    except OSError as error:
+        say(_unwritten(path, error))
+        return False
+    say(_("Wrote {file}.", file=str(path)))
+    return True
+
+
+def _keep(arguments: Namespace, case: Case, result: Result[Any]) -> bool:
+    """Whether every output was written. One that fails does not stop the others."""
+    is_kept = True
+    if arguments.json is not None:
+        text = json.dumps(railplan.to_json(case, result), ensure_ascii=arguments.json == "-", allow_nan=False, indent=1)
+        if arguments.json == "-":
+            say(text, to_output=True)
+        else:
+            is_kept &= _write(Path(arguments.json), lambda: write_whole(arguments.json, f"{text}\n".encode()))
+    if arguments.out is not None and result.plan is None:
+        say(_("{file} was not written, as there is no plan.", file=arguments.out))
+    elif arguments.out is not None:
+        is_kept &= _write(Path(arguments.out), lambda: railplan.export(case, result, arguments.out))
+    if arguments.save or arguments.name:
+        from railplan.runs.store import Store
+
+        try:
+            run = Store().save(case, result, arguments.name or Path(arguments.file).resolve().stem)
+            say(_("Saved as run {run}.", run=run))
+        except OSError as error:
+            say(error)
+            is_kept = False
+    return is_kept
+
+
+def _report(case: Case, result: Result[Any]) -> None:
+    say(f"{words.STATUSES[result.status]}. {words.explanation(result, case.planner.objective_label)}".rstrip())
+    if result.plan is not None:
+        for kpi in case.planner.summary(case.problem, result.plan).kpis:
+            say(f"  {_(kpi.label)}: {words.amount(kpi)} {words.unit(kpi)}".rstrip())
+    for note in result.notes:
+        say(note)
+
+
+@contextmanager
+def _stopping(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C ends the search and keeps its plan; a second ends the program."""
+
+    def interrupt(*signal_and_frame: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    before = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM) if is_main}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+    if stop.is_set():
+        say(_("The solve was stopped before its time was up."))
+
+
+class _Watcher:
+    """Tells of each new stage, and of the best plan at most once a second."""
+
+    def __init__(self, objective_label: str) -> None:
+        self._label = objective_label
+        self._progress: Progress[Any] | None = None
+        self._stages: set[str] = set()
+        self._standing, self._told_at = "", -1.0
+        self._lock = threading.Lock()
+
+    def __call__(self, progress: Progress[Any]) -> None:
+        with self._lock:
+            self._progress, now = progress, progress.elapsed
+            if progress.stage is not None and (stage := str(progress.stage)) not in self._stages:
+                self._stages.add(stage)
+                say(f"{now:6.1f} s  {stage}")
+            if now >= self._told_at + 1 and (result := progress.result()).objective is not None:
+                standing = f"{_(self._label)}: {words.number(result.objective - result.floor)}"
+                if result.bound is not None and result.bound > result.floor:
+                    standing += f" (≥ {words.number(result.bound - result.floor)})"
+                if standing != self._standing:
+                    self._standing, self._told_at = standing, now
+                    say(f"{now:6.1f} s  {standing}")
+
+    def let_compile(self) -> None:
+        """A compilation that is cut short is not cached, and would hold up the next solve too."""
+        if self._progress is not None and self._progress.is_compiling:
+            say(_("Finishing the compilation, so that the next solve starts at once."))
+            deadline = time.monotonic() + COMPILING_GRACE
+            with suppress(KeyboardInterrupt):
+                while self._progress.is_compiling and time.monotonic() < deadline:
+                    time.sleep(0.05)

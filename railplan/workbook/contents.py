@@ -1,0 +1,109 @@
+"""Which sheets a workbook holds, and so which module it is for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from railplan.i18n import N_, Message
+from railplan.workbook.book import OWN_COLUMNS, Grid, Grids
+from railplan.workbook.cells import Unreadable, is_blank, shown
+from railplan.workbook.faults import Fault, InputError
+from railplan.workbook.names import Labels, did_you_mean, spellings
+from railplan.workbook.schema import MODULE, SETTINGS, Schema
+from railplan.workbook.settings import Entry, entries
+from railplan.workbook.units import find_heading
+
+REPORT_MARK = N_("Written by railplan. Changes to this sheet are not read.")
+"""Under the title of each sheet that only reports a plan, so that it is never taken for the user's own."""
+
+
+def is_report(grid: Grid) -> bool:
+    mark = grid[1][0] if len(grid) > 1 and grid[1] else None
+    return isinstance(mark, str) and "railplan" in mark and (mark == REPORT_MARK or mark in spellings(REPORT_MARK))
+
+
+def sheet_titles(grids: Grids, names: Iterable[str]) -> dict[str, list[str]]:
+    """For each of these sheets that is there, the titles that name it."""
+    labels = Labels(names)
+    found: dict[str, list[str]] = {}
+    for title, grid in grids.items():
+        if title != OWN_COLUMNS and (name := labels.find(title)) and not is_report(grid):
+            found.setdefault(name, []).append(title)
+    return found
+
+
+def typed_settings(grids: Grids) -> list[Entry]:
+    """Raises InputError where the sheet's file could not be read, as nothing can be known without it."""
+    for title in sheet_titles(grids, [SETTINGS]).get(SETTINGS, ()):
+        if fault := file_fault(title, grids[title]):
+            raise InputError([fault])
+        return entries(title, grids[title])
+    return []
+
+
+def file_fault(title: str, grid: Grid) -> Fault | None:
+    """A file of a CSV set that could not be read has only its reason in its grid."""
+    is_lost = len(grid) == 1 and len(grid[0]) == 1 and isinstance(grid[0][0], Unreadable)
+    return Fault(title, grid[0][0].problem, grid[0][0].remedy) if is_lost else None
+
+
+def detect_module(
+    grids: Grids,
+    modules: Sequence[str],
+    schema_of: Callable[[str], Schema],
+    hint: str | None,
+    titles: Mapping[str, str] | None = None,
+) -> str:
+    """The module that the workbook names, or else the hint, or else the one whose sheets it holds.
+
+    ``titles`` are the modules' names on the dashboard.
+    """
+    titles = {module: (titles or {}).get(module, module) for module in modules}
+    settings = typed_settings(grids)
+    hint = hint and _named(hint, "", titles)
+    label = Labels([MODULE])
+    entry = next((entry for entry in settings if label.find(entry.name) and not is_blank(entry.value)), None)
+    if entry is None:
+        module = _likeliest(grids, settings, [schema_of(module) for module in modules], hint)
+    elif isinstance(entry.value, Unreadable):
+        raise InputError([Fault(entry.value_cell, entry.value.problem, entry.value.remedy)])
+    else:
+        module = _named(shown(entry.value), entry.value_cell, titles)
+    if hint and module != hint:
+        problem = Message(
+            "This workbook is for “{found}”, not for “{wanted}”.",
+            found=Message(titles[module]),
+            wanted=Message(titles[hint]),
+        )
+        remedy = Message("Open it on the page “{found}”.", found=Message(titles[module]))
+        raise InputError([Fault(entry.value_cell if entry else "", problem, remedy)])
+    return module
+
+
+def _named(typed: str, where: str, titles: dict[str, str]) -> str:
+    modules = {title: module for module, title in titles.items()} | {module: module for module in titles}
+    if name := Labels(modules).find(typed):
+        return modules[name]
+    near = Labels(titles).nearest(typed)
+    remedy = did_you_mean(near) if near else Message("Choose one of: {choices}.", choices=list(titles))
+    raise InputError([Fault(where, Message("There is no module called “{name}”.", name=typed), remedy)])
+
+
+def _likeliest(grids: Grids, settings: list[Entry], schemas: list[Schema], hint: str | None) -> str:
+    sizes, ranks = {}, {}
+    for schema in schemas:
+        labels = Labels(column.name for column in schema.settings)
+        filled = (find_heading(labels, entry.name) for entry in settings if not is_blank(entry.value))
+        sheets = sheet_titles(grids, (sheet.name for sheet in schema.sheets))
+        held = [*sheets, *(heading.name for heading in filled if heading)]
+        is_whole = all(sheet.name in sheets for sheet in schema.sheets if sheet.required)
+        # Between modules with the same sheets, a sheet or setting that is named after one decides.
+        namesakes = sum(name.lower().startswith(schema.module) for name in held)
+        sizes[schema.module], ranks[schema.module] = len(held), (len(held), is_whole, namesakes)
+    best = max(ranks, key=ranks.__getitem__)
+    if hint:
+        return best if sizes[best] > sizes[hint] and ranks[best][1] else hint
+    if not sizes[best]:
+        problem = Message("This is not a railplan workbook: it has no Module setting and none of the sheets.")
+        raise InputError([Fault("", problem, Message("Start from a template."))])
+    return best

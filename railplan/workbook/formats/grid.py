@@ -1,0 +1,107 @@
+"""What the readers of all formats share: the limits, and the forms in which cells reach a grid."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from railplan.i18n import Message
+from railplan.workbook.book import Grid
+from railplan.workbook.cells import Unreadable
+from railplan.workbook.faults import Fault, InputError
+from railplan.workbook.times import minutes_of_days
+
+MEGABYTE = 2**20
+MAX_FILE = 100 * MEGABYTE
+MAX_UNPACKED = 1000 * MEGABYTE
+MAX_CONTENT = 200 * MEGABYTE
+"""Unpacked, but without the cells that are only formatted."""
+MAX_CELLS = 4_000_000
+MAX_SHEETS = 250
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+EPOCH_1900, EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
+UNCALCULATED = Unreadable(
+    Message("The cell holds a formula that has never been calculated."),
+    Message("Open the file in Excel or LibreOffice, recalculate and save it, or type the value."),
+)
+Style = Literal["number", "time", "percent"]
+
+
+class Loaded(dict[str, Grid]):
+    """The grids of a file, or of a set of files, while they are read and afterwards."""
+
+    def __init__(self, is_one_file: bool = True) -> None:
+        super().__init__()
+        self.is_one_file = is_one_file
+        """Otherwise a sheet that is not ours may be any file that lay nearby, and is not copied into the export."""
+        self.warnings: list[Message] = []
+        self._cells = 0
+
+    def new_sheet(self, title: str) -> Grid:
+        if len(self) >= MAX_SHEETS:
+            raise too_large(Message("The workbook has more than {limit} sheets.", limit=MAX_SHEETS))
+        while title in self:
+            title += " "
+        return self.setdefault(title, [])
+
+    def put(self, grid: Grid, row: int, column: int, value: Any) -> None:
+        """Empty cells before a filled one take memory too, and so count towards the limit."""
+        if not (0 <= row < LAST_ROW and 0 <= column < LAST_COLUMN):
+            raise too_many_cells()
+        if row >= len(grid):
+            self.count(row + 1 - len(grid))
+            grid.extend([] for _ in range(row + 1 - len(grid)))
+        cells = grid[row]
+        if column >= len(cells):
+            self.count(column + 1 - len(cells))
+            cells.extend([None] * (column + 1 - len(cells)))
+        cells[column] = value
+
+    def count(self, cells: int) -> None:
+        self._cells += cells
+        if self._cells > MAX_CELLS + LAST_ROW:
+            raise too_many_cells()
+
+    def fill_merged(self, grid: Grid, ranges: Iterable[tuple[int, int, int]]) -> None:
+        """A cell merged downwards (first row, last row, column) holds for each row that has anything of its own."""
+        for top, bottom, column in ranges:
+            if bottom > top and top < len(grid) and column < len(grid[top]) and grid[top][column] is not None:
+                rows = range(top + 1, min(bottom + 1, len(grid)))
+                self.count(len(rows))
+                for row in rows:
+                    if grid[row]:
+                        self.put(grid, row, column, grid[top][column])
+
+
+def refusal(problem: Message, remedy: Message) -> InputError:
+    return InputError([Fault("", problem, remedy)])
+
+
+def too_large(problem: Message) -> InputError:
+    return refusal(problem, Message("Remove what the plan does not need, or plan a smaller part at a time."))
+
+
+def too_many_cells() -> InputError:
+    return too_large(Message("The workbook has more than {limit} cells.", limit=f"{MAX_CELLS:,}"))
+
+
+def locked() -> InputError:
+    return refusal(Message("The file is protected by a password."), Message("Save a copy without the password."))
+
+
+def style_of(number_format: str) -> Style:
+    code = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', "", number_format.lower())
+    return "time" if re.search("[dmyhs]", code) else "percent" if "%" in code else "number"
+
+
+def styled(number: float, style: Style, epoch: datetime.datetime) -> Any:
+    """A number as its format shows it. A “date” in the first years of the calendar is a time past 24:00."""
+    if style == "percent":
+        return f"{number * 100:.12g}%"
+    if style == "time" and abs(number) < 1000:
+        return datetime.timedelta(minutes=minutes_of_days(number))
+    if style == "time" and -600_000 < number < 2_000_000:
+        return epoch + datetime.timedelta(milliseconds=round(number * 86_400_000))
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number

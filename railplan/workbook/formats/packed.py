@@ -1,0 +1,92 @@
+"""The XML parts of a zipped workbook, in bounded memory."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Callable
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from railplan.i18n import Message
+from railplan.workbook.formats.grid import MAX_CELLS, MAX_CONTENT, MEGABYTE, too_large, too_many_cells
+
+_MAX_DEPTH = 100
+_TAGS_A_CELL = 7
+_ROW_END = re.compile(rb".*(?:</row>|<row [^<>]*/>)", re.S)
+_EMPTY_CELL = re.compile(rb'<c r="\w+"(?: [st]="\w+")*+ ?(?:/>|></c>)')
+_EMPTY_ROW = re.compile(rb'<row r="[^<>/]*+(?:/>|></row>)')
+Attributes = dict[str, str]
+
+
+class Package:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        self.names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+        self._bytes = self._tags = self._cells = 0
+
+    def read(self, name: str) -> bytes:
+        """A part without the rows and cells that are only formatted, which may run to the sheet's last row."""
+        content, rest = io.BytesIO(), b""
+        with self._archive.open(self.names[name.lower()]) as part:
+            while chunk := part.read(MEGABYTE):
+                chunk = rest + chunk
+                end = match.end() if (match := _ROW_END.match(chunk)) else len(chunk)
+                chunk, rest = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", chunk[:end])), chunk[end:]
+                self._count(chunk)
+                content.write(chunk)
+        self._count(rest)
+        content.write(rest)
+        return content.getvalue()
+
+    def _count(self, chunk: bytes) -> None:
+        self._bytes += len(chunk)
+        self._tags += chunk.count(b"<")
+        self._cells += chunk.count(b"</c>")
+        if self._cells > MAX_CELLS or self._tags > _TAGS_A_CELL * MAX_CELLS:
+            raise too_many_cells()
+        if self._bytes > MAX_CONTENT:
+            raise too_large(Message("The workbook holds more than {limit} MB of data.", limit=MAX_CONTENT // MEGABYTE))
+
+    def elements(self, name: str) -> list[tuple[str, Attributes]]:
+        """The opening tags of a small part."""
+        found: list[tuple[str, Attributes]] = []
+
+        def start(tag: str, attributes: Attributes) -> None:
+            if len(found) > 1_000_000:
+                raise ValueError("too many elements")
+            found.append((tag, attributes))
+
+        walk(self.read(name), start)
+        return found
+
+
+def walk(
+    xml: bytes,
+    start: Callable[[str, Attributes], object],
+    end: Callable[[str], object] = lambda tag: None,
+    text: Callable[[str], object] | None = None,
+) -> None:
+    """Call back for each tag, named without its prefix. No tree is built."""
+    depth = 0
+
+    def opened(tag: str, attributes: Attributes) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > _MAX_DEPTH:
+            raise ValueError("nested too deeply")
+        start(tag.rpartition(":")[2], attributes)
+
+    def closed(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        end(tag.rpartition(":")[2])
+
+    def refuse(*declaration: object) -> None:
+        raise ValueError("a workbook declares no entities")
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = opened, closed, text
+    parser.EntityDeclHandler = refuse
+    parser.Parse(xml, True)

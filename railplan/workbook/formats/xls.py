@@ -1,0 +1,45 @@
+""".xls files, through xlrd."""
+
+from __future__ import annotations
+
+import io
+from typing import Any
+
+import xlrd
+
+from railplan.workbook.formats.grid import EPOCH_1900, EPOCH_1904, Loaded, locked, style_of, styled
+
+
+def read_xls(content: bytes) -> Loaded:
+    # A protected .xlsx is wrapped in the same container as an .xls.
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise locked()
+    try:
+        book = xlrd.open_workbook(
+            file_contents=content, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise locked() from error
+        raise
+    epoch = EPOCH_1904 if book.datemode else EPOCH_1900
+    styles = [style_of(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
+
+    def value(cell: Any) -> Any:
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            return styled(cell.value, "time" if cell.ctype == xlrd.XL_CELL_DATE else styles[cell.xf_index], epoch)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#ERROR!")
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    loaded = Loaded()
+    for index in range(book.nsheets):
+        sheet = book.sheet_by_index(index)
+        grid = loaded.new_sheet(sheet.name)
+        for row in range(sheet.nrows):
+            for column, content in enumerate(sheet.row_values(row)):
+                if content != "":
+                    loaded.put(grid, row, column, value(sheet.cell(row, column)))
+        loaded.fill_merged(grid, ((top, below - 1, left) for top, below, left, _ in sheet.merged_cells))
+        book.unload_sheet(index)
+    return loaded

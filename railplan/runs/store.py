@@ -20,6 +20,8 @@ from railplan.runs.database import data_folder, transaction
 from railplan.solver.result import Result, Status
 from railplan.workbook.faults import InputError
 
+LONGEST_NAME = 120
+
 
 class State(StrEnum):
     """How far a run got. The values are stored."""

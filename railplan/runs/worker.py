@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import json
 import os
-import sys
 import threading
 import time
 import traceback
@@ -55,16 +54,16 @@ class Reporter:
                 sent_plan, next_plan = result.plan, now + max(PLAN_EVERY, 20 * (time.monotonic() - now))
 
 
-def _obey(stop: threading.Event) -> None:
-    for _line in sys.stdin:
+def _obey(orders: TextIO, stop: threading.Event) -> None:
+    for _line in orders:
         stop.set()
     os._exit(1)
 
 
-def _solve(reporter: Reporter) -> None:
-    request = json.loads(sys.stdin.readline())
+def _solve(orders: TextIO, reporter: Reporter) -> None:
+    request = json.loads(orders.readline())
     stop, ended = threading.Event(), threading.Event()
-    threading.Thread(target=_obey, args=(stop,), daemon=True).start()
+    threading.Thread(target=_obey, args=(orders, stop), daemon=True).start()
     case = railplan.Case.from_grids(request["grids"])
     threading.Thread(target=reporter.keep_reporting, args=(case, ended), daemon=True).start()
     reporter.send(has_begun=True)
@@ -76,12 +75,13 @@ def _solve(reporter: Reporter) -> None:
 
 
 def main() -> None:
-    reporter = Reporter(os.fdopen(os.dup(1), "w"))
+    orders, reporter = os.fdopen(os.dup(0)), Reporter(os.fdopen(os.dup(1), "w"))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, libraries hang on loading while standard input is read
     os.dup2(2, 1)  # whatever a library prints must not land among the reports
     if hasattr(os, "nice"):
         os.nice(5)  # pages come before solves
     try:
-        _solve(reporter)
+        _solve(orders, reporter)
     except MemoryError:
         reporter.send(state=State.OUT_OF_MEMORY)
     except Exception:

@@ -1,39 +1,16 @@
-"""Numbers, dates and figures as people read them, on pages and in reports."""
+"""Dates, tiles and plain tables, alike on the pages and in the report."""
 
 from __future__ import annotations
 
 import datetime
 from collections.abc import Sequence
 from html import escape
-from typing import Any
 
 import jdatetime
 
-from railplan.clock import clock
-from railplan.display.report import Field, Format, Kpi, Table
+from railplan.display.report import Kpi, Table
+from railplan.display.words import amount, cell, heading, number, unit
 from railplan.i18n import Message, _, language
-
-
-def number(value: float) -> str:
-    digits = 0 if abs(value) >= 1000 else 1 if abs(value) >= 10 else 2
-    text = f"{round(value, digits) + 0:,.{digits}f}"
-    return text.rstrip("0").rstrip(".") if digits else text
-
-
-def cell(value: Any, form: Format) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return _("yes") if value else _("no")
-    if isinstance(value, str | Message) or form == "text":
-        return f"{value:.12g}" if isinstance(value, float) else str(value)
-    if form == "clock":
-        return clock(value)
-    return f"{value:,.0f}" if form == "integer" else number(value) + ("%" if form == "percent" else "")
-
-
-def heading(field: Field) -> str:
-    return str(field.label) if isinstance(field.label, Message) else _(field.label)
 
 
 def html_table(table: Table) -> str:
@@ -57,17 +34,6 @@ def moment(when: datetime.datetime) -> str:
     """In the server's time zone."""
     local = when.astimezone()
     return f"{day(local.date())} {local:%H:%M}"
-
-
-def unit(kpi: Kpi) -> str:
-    """A percentage carries its own sign."""
-    return _(kpi.unit) if kpi.unit and kpi.unit != "%" else ""
-
-
-def amount(kpi: Kpi) -> str:
-    if kpi.value is None:
-        return "–"
-    return cell(kpi.value, "percent" if kpi.unit == "%" else kpi.format)
 
 
 def difference(kpi: Kpi, baseline: Sequence[Kpi]) -> float | None:

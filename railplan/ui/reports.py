@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from railplan.display import theme
 from railplan.display.report import Field, Kpi, Table
+from railplan.display.words import amount, unit
 from railplan.i18n import N_, Message, _, language
 from railplan.runs.overview import HEADLINES, Standing, figures
 from railplan.runs.store import Store
@@ -30,7 +31,7 @@ FIGURE_FIELDS = (
 
 def figure_rows(kpis: Sequence[Kpi], baseline: Sequence[Kpi]) -> list[tuple[Any, ...]]:
     def value(kpi: Kpi) -> Any:
-        return formats.amount(kpi) if kpi.format == "clock" else kpi.value
+        return amount(kpi) if kpi.format == "clock" else kpi.value
 
     before = {kpi.key: value(kpi) for kpi in baseline}
     changes = [formats.difference(kpi, baseline) for kpi in kpis]
@@ -41,7 +42,7 @@ def figure_rows(kpis: Sequence[Kpi], baseline: Sequence[Kpi]) -> list[tuple[Any,
 
 
 def _unit(kpi: Kpi) -> str:
-    return f"{'%' if kpi.format == 'percent' or kpi.unit == '%' else ''} {formats.unit(kpi)}".strip()
+    return f"{'%' if kpi.format == 'percent' or kpi.unit == '%' else ''} {unit(kpi)}".strip()
 
 
 def trend_chart(standing: Standing) -> go.Figure:
@@ -51,9 +52,7 @@ def trend_chart(standing: Standing) -> go.Figure:
     chart.add_bar(
         x=list(range(len(trend))),
         y=[kpi.value for _run, kpi in trend],
-        hovertext=[
-            f"{theme.literal(wording.run_label(run))}<br>{formats.amount(kpi)} {_unit(kpi)}" for run, kpi in trend
-        ],
+        hovertext=[f"{theme.literal(wording.run_label(run))}<br>{amount(kpi)} {_unit(kpi)}" for run, kpi in trend],
         hoverinfo="text",
         marker_color=[theme.colour(0) if run is standing.run else "#B9CBDA" for run, _kpi in trend],
     )
@@ -63,7 +62,12 @@ def trend_chart(standing: Standing) -> go.Figure:
         title={"text": _("{figure}, run by run", figure=_(headline.label)), "font_size": 12, "x": 0.5, "y": 0.95},
         margin={"t": 26, "b": 4},
         dragmode=False,
-        xaxis={"tickvals": list(days.values()), "ticktext": list(days), "range": [-0.6, max(len(trend), 8) - 0.4]},
+        xaxis={
+            "showgrid": False,
+            "tickvals": list(days.values()),
+            "ticktext": list(days),
+            "range": [-0.6, max(len(trend), 8) - 0.4],
+        },
         yaxis={"rangemode": "tozero", "nticks": 4},
     )
 
@@ -99,13 +103,13 @@ def html(standings: Sequence[Standing], store: Store) -> bytes:
         f'<!doctype html><html lang="{language()}" dir="{"rtl" if language() == "fa" else "ltr"}"><head>'
         f'<meta charset="utf-8"><title>{title} · railplan</title>{styles.font()}{styles.sheets("figures", "report")}'
         f"<script>{get_plotlyjs()}</script></head><body><header><h1>{title}</h1><bdi>railplan · {now}</bdi></header>"
-        f"{''.join(_section(standing, store) for standing in standings)}</body></html>"
+        f"{''.join(map(_section, standings))}{''.join(_picture(standing, store) for standing in standings)}"
+        "</body></html>"
     ).encode()
 
 
-def _section(standing: Standing, store: Store) -> str:
+def _section(standing: Standing) -> str:
     run, baseline = standing.run, standing.baseline
-    case, result = store.load(run.id)
     source = [f"{standing.kind}: {wording.run_label(run)}"]
     source += [f"{_('Baseline')}: {wording.run_label(baseline)}"] if baseline else []
     attention = "".join(f"<li>{escape(str(line))}</li>" for line in standing.attention)
@@ -116,9 +120,14 @@ def _section(standing: Standing, store: Store) -> str:
         if attention
         else f"<p>{_('Nothing needs attention.')}</p>",
         _embedded(trend_chart(standing)) if len(standing.history) > 1 else "",
-        _embedded(case.planner.chart(case.problem, result.plan)),
     ]
     return f"<section>{''.join(parts)}</section>"
+
+
+def _picture(standing: Standing, store: Store) -> str:
+    case, result = store.load(standing.run.id)
+    title = escape(f"{standing.title} · {standing.run.name}")
+    return f"<section><h2>{title}</h2>{_embedded(case.planner.chart(case.problem, result.plan))}</section>"
 
 
 def _embedded(chart: go.Figure) -> str:

@@ -10,6 +10,7 @@ import streamlit as st
 import railplan
 from railplan.case import Case
 from railplan.display.report import Field, Table
+from railplan.display.words import STATUSES, explanation
 from railplan.i18n import N_, _, language
 from railplan.runs.records import fingerprint
 from railplan.runs.store import State
@@ -63,8 +64,8 @@ def _status(outcome: Outcome, name: str) -> None:
         if outcome.state is State.STOPPED
         else _("Solved in {seconds} s.", seconds=seconds)
     )
-    explanation = wording.explanation(result, case.planner.objective_label)
-    words = f"**{wording.STATUSES[result.status]}.** {widgets.text(explanation)}"
+    known = explanation(result, case.planner.objective_label)
+    words = f"**{STATUSES[result.status]}.** {widgets.text(known)}"
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         if result.plan is None:
             st.error(words, icon=":material/block:")

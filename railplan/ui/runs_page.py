@@ -7,14 +7,15 @@ from collections.abc import Callable
 import streamlit as st
 
 import railplan
+from railplan.display.words import amount, unit
 from railplan.i18n import _, language
 from railplan.modules import MODULES
 from railplan.runs.database import StoreError
 from railplan.runs.overview import figures
-from railplan.runs.store import Run, Store
+from railplan.runs.store import LONGEST_NAME, Run, Store
 from railplan.ui import formats, places, widgets, wording
 
-RUNS_A_PAGE, LONGEST_NAME = 8, 120
+RUNS_A_PAGE = 8
 
 
 def show() -> None:
@@ -46,7 +47,7 @@ def _describe(run: Run) -> None:
     with st.container(gap=None, width=280):
         st.markdown(str(wording.standing(run)))
         for kpi in figures(run)[:1]:
-            st.caption(widgets.text(f"{_(kpi.label)}: {formats.amount(kpi)} {formats.unit(kpi)}"))
+            st.caption(widgets.text(f"{_(kpi.label)}: {amount(kpi)} {unit(kpi)}"))
 
 
 def _actions(run: Run, store: Store) -> None:

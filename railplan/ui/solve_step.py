@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import streamlit as st
 
+from railplan.display.words import number, percent
 from railplan.i18n import _
 from railplan.runs.job import Job
 from railplan.runs.runner import RUNNER
-from railplan.ui import desk, formats, widgets, wording
+from railplan.runs.store import LONGEST_NAME
+from railplan.ui import desk, widgets, wording
 from railplan.ui.desk import Draft, Inputs
 
 LONGEST_SOLVE = 3600
@@ -26,6 +28,15 @@ def show(draft: Draft, inputs: Inputs) -> bool:
     """Return whether the workbook's own plan is to be checked."""
     case, key = inputs.case, f"time-limit-{inputs.module}"
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        name_key = f"name-{inputs.frame_stamp}"
+        st.text_input(
+            _("Name of the run"),
+            inputs.name,
+            LONGEST_NAME,
+            key=name_key,
+            on_change=lambda: setattr(inputs, "name", st.session_state[name_key].strip() or inputs.name),
+            width=280,
+        )
         draft.time_limit = st.number_input(
             _("Time limit (seconds)"),
             1,
@@ -73,7 +84,7 @@ def _progress(job: Job) -> None:
             args=(job,),
         )
     if job.best is not None:
-        best = f"{_('Best so far')} · {_(job.case.planner.objective_label)}: **{formats.number(job.best)}**"
+        best = f"{_('Best so far')} · {_(job.case.planner.objective_label)}: **{number(job.best)}**"
         if job.gap is not None and job.gap < 1:
-            best += " · " + _("a better plan could save at most {gap}%", gap=wording.percent(job.gap))
+            best += " · " + _("a better plan could save at most {gap}%", gap=percent(job.gap))
         st.container(key="best").markdown(best)

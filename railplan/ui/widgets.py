@@ -12,6 +12,7 @@ from typing import IO, TYPE_CHECKING, Any, ParamSpec, TypeVar
 import streamlit as st
 
 from railplan.display.report import Field, Kpi, Table
+from railplan.display.words import cell, heading
 from railplan.i18n import N_, Message, _, language, speaking
 from railplan.solver.result import Result
 from railplan.ui import desk, formats
@@ -134,14 +135,14 @@ def show_table(table: Table, key: str | None = None) -> None:
         is_pinned = index < table.frozen_columns and len(table.fields) > 8
         options: dict[str, Any] = {"pinned": is_pinned, "alignment": "right" if is_mirrored else None}
         if field.format in ("text", "clock") or any(isinstance(value, str | Message | bool) for value in values):
-            columns[name] = pa.array([formats.cell(value, field.format) for value in values], pa.string())
-            config[name] = st.column_config.TextColumn(formats.heading(field), **options)
+            columns[name] = pa.array([cell(value, field.format) for value in values], pa.string())
+            config[name] = st.column_config.TextColumn(heading(field), **options)
         else:
             digits = 0 if field.format == "integer" else 2
             numbers = [None if value is None else round(float(value), digits) for value in values]
             columns[name] = pa.array(numbers, pa.float64())
             form = "%.1f%%" if field.format == "percent" else "localized"
-            config[name] = st.column_config.NumberColumn(formats.heading(field), format=form, **options)
+            config[name] = st.column_config.NumberColumn(heading(field), format=form, **options)
     order = list(reversed(columns)) if is_mirrored else None
     st.dataframe(pa.table(columns), hide_index=True, column_config=config, column_order=order, placeholder="")
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -1,14 +1,13 @@
-"""How a solve ended, in plain words."""
+"""How a run stands, in plain words."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
+from railplan.display.words import STATUSES
 from railplan.i18n import Message, _
 from railplan.runs.store import Run, State
-from railplan.solver.result import Result, Status
+from railplan.solver.result import Status
 from railplan.ui import formats
 
 MISHAPS = {
@@ -25,12 +24,6 @@ _STATES = {
     State.INTERRUPTED: Message("Interrupted"),
     State.OUT_OF_MEMORY: Message("Out of memory"),
     State.FAILED: Message("Failed"),
-}
-STATUSES = {
-    Status.OPTIMAL: Message("Best possible plan"),
-    Status.FEASIBLE: Message("Valid plan"),
-    Status.INFEASIBLE: Message("No plan is possible"),
-    Status.NO_PLAN: Message("No plan found"),
 }
 
 
@@ -49,25 +42,3 @@ def run_labels(runs: Sequence[Run]) -> dict[str, str]:
 
 def waiting(place: int) -> str:
     return _("Waiting for other solves to finish: number {place} in the queue.", place=place)
-
-
-def percent(gap: float) -> str:
-    """Rounded up, since it is an upper limit."""
-    return f"{math.ceil(gap * 1000 - 1e-9) / 10:g}"
-
-
-def explanation(result: Result[Any], objective_label: str) -> str:
-    """What is known about the plan, and no more."""
-    if result.objective is None:
-        return _("These data and settings contradict each other.") if result.status is Status.INFEASIBLE else ""
-    value = f"{_(objective_label)}: {formats.number(result.objective - result.floor)}."
-    if result.status is Status.OPTIMAL:
-        return f"{value} {_('It keeps every rule, and it is proven that no plan is better.')}"
-    if result.bound is None or result.gap is None or result.gap >= 1:
-        return f"{value} {_('It keeps every rule. A better plan may exist; more time may find one.')}"
-    room = _(
-        "It keeps every rule. No plan can go below {bound}, so a better one could save at most {gap}%.",
-        bound=formats.number(result.bound - result.floor),
-        gap=percent(result.gap),
-    )
-    return f"{value} {room}"

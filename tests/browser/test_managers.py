@@ -53,7 +53,7 @@ def test_solve_restart_key_figures_compare_export(visit, tmp_path):
         assert railplan.check(railplan.read(planner.download(f"export-{second}"))) == []
 
         planner.go("kpis")
-        for words in ("Approved plan", "Second", "▼ 3 better"):
+        for words in ("Approved plan", "Second", "▼ 6 better"):
             planner.expect_text(words)
         [named, *_] = [cell for cell in cells(planner.download("report-excel")) if cell.value == ODD_NAME]
         assert named.data_type == "s"
@@ -73,7 +73,7 @@ def test_solve_restart_key_figures_compare_export(visit, tmp_path):
 
     planner.page.goto(report.as_uri())
     expect(planner.page.locator(".js-plotly-plot")).to_have_count(2)
-    expect(planner.page.locator("section")).to_contain_text(ODD_NAME)
+    expect(planner.page.locator("section").first).to_contain_text(ODD_NAME)
     assert planner.page.pdf().startswith(b"%PDF")
 
 

@@ -39,8 +39,25 @@ def meeting(second_leaves=365, name="101"):
 
 @cache
 def solved(second_leaves=365, name="101"):
-    case = meeting(second_leaves, name)
-    return case, railplan.solve(case, 100)
+    """The meeting with its best plan, worked out by hand."""
+    case, meet = meeting(second_leaves, name), second_leaves + 10
+    times = {
+        name: [(None, 360), (370, meet), (meet + 10, None)],
+        "102": [(None, second_leaves), (meet, meet), (meet + 10, None)],
+    }
+    rows = [
+        {
+            "train": train,
+            "station": f"S{2 - index if train == '102' else index}",
+            "arrival": arrival,
+            "departure": leaves,
+        }
+        for train, stays in times.items()
+        for index, (arrival, leaves) in enumerate(stays)
+    ]
+    plan = case.planner.plan_from_json(case.problem, {"timetable": rows})
+    objective = case.planner.objective(case.problem, plan)
+    return case, railplan.Result(case.module, railplan.Status.OPTIMAL, objective, objective, 0.1, plan, floor=40)
 
 
 def endless():

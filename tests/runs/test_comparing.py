@@ -1,6 +1,6 @@
+from railplan.display.words import cell
 from railplan.runs.differences import input_differences
 from railplan.runs.overview import standings
-from railplan.ui import formats
 from tests.runs.cases import meeting, solved
 
 
@@ -32,7 +32,7 @@ def test_the_trend_runs_from_old_to_new(store):
 
 
 def differences(baseline, case):
-    return [[formats.cell(value, "text") for value in row] for row in input_differences(baseline, case).rows]
+    return [[cell(value, "text") for value in row] for row in input_differences(baseline, case).rows]
 
 
 def test_changed_settings_cells_and_rows_are_listed():

@@ -4,8 +4,9 @@ import pytest
 
 from railplan import Result, Status
 from railplan.display.report import Kpi
+from railplan.display.words import cell, explanation
 from railplan.i18n import speaking
-from railplan.ui import formats, wording
+from railplan.ui import formats
 from railplan.ui.editor import apply_changes, as_typed
 
 
@@ -23,7 +24,7 @@ from railplan.ui.editor import apply_changes, as_typed
     ],
 )
 def test_cells(value, form, text):
-    assert formats.cell(value, form) == text
+    assert cell(value, form) == text
 
 
 def test_dates_are_jalali_in_persian():
@@ -52,7 +53,7 @@ def test_a_change_is_told_without_colour(better, value, words):
     ],
 )
 def test_the_status_claims_only_what_is_known(status, bound, words):
-    assert words in wording.explanation(Result("single-track", status, 130, bound, 1, (), floor=100), "Delay")
+    assert words in explanation(Result("single-track", status, 130, bound, 1, (), floor=100), "Delay")
 
 
 def test_table_edits_are_applied_to_the_rows_first_shown():

@@ -1,0 +1,1 @@
+"""Train formation: which direct freight trains run, and where wagons are sorted."""

@@ -1,0 +1,67 @@
+"""Where the yards stand in a picture: in a row, on a map, or in a schematic."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import plotly.graph_objects as go
+
+from railplan.display import theme
+from railplan.formation.problem import Problem
+
+_ROUNDS = 60
+
+
+@dataclass(frozen=True)
+class Layout:
+    figure: go.Figure
+    """The empty picture."""
+    points: dict[str, complex]
+    is_row: bool = False
+
+
+def has_map(problem: Problem) -> bool:
+    return all(yard.position is not None for yard in problem.yards.values())
+
+
+def lay_out(problem: Problem, as_map: bool = False) -> Layout:
+    """A line is drawn as a row, unless ``as_map`` asks for its map."""
+    if (line := problem.routes.line) and not as_map:
+        figure = _blank(420)
+        figure.update_xaxes(range=[-0.5, len(line) - 0.5])
+        return Layout(figure, {name: complex(index) for index, name in enumerate(line)}, is_row=True)
+    if has_map(problem):
+        from railplan.display.maps import base_map
+
+        figure, points = base_map([yard.position for yard in problem.yards.values() if yard.position])
+        return Layout(figure, {name: complex(*point) for name, point in zip(problem.yards, points, strict=True)})
+    figure = _blank(560).update_yaxes(scaleanchor="x")
+    return Layout(figure, dict(zip(problem.yards, _schematic(problem).tolist(), strict=True)))
+
+
+def _blank(height: int) -> go.Figure:
+    return theme.figure(height).update_layout(xaxis_visible=False, yaxis_visible=False, dragmode="pan")
+
+
+def _schematic(problem: Problem) -> np.ndarray:
+    """Points whose distances follow the number of links between them (stress majorisation from classical scaling)."""
+    from scipy.sparse.csgraph import shortest_path
+
+    number = {name: index for index, name in enumerate(problem.yards)}
+    links = np.zeros((len(number), len(number)))
+    for start, end, _km in problem.links:
+        links[number[start], number[end]] = 1
+    steps = shortest_path(links, directed=False)
+    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
+    squares = steps**2
+    values, vectors = np.linalg.eigh(squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares.mean() - squares)
+    points = vectors[:, -2:] * np.sqrt(np.abs(values[-2:]) / 2) @ np.array([1j, 1])
+    # Branches of one junction would otherwise start, and stay, on the same spot.
+    points += 0.05 * np.exp(2.4j * np.arange(len(points)))
+    weights = np.divide(1, squares, out=np.zeros_like(squares), where=squares > 0)
+    for _ in range(_ROUNDS):
+        apart = points[:, None] - points
+        wanted = points + steps * apart / np.maximum(np.abs(apart), 1e-9)
+        points = (weights * wanted).sum(axis=1) / weights.sum(axis=1)
+    return points

@@ -1,0 +1,57 @@
+"""A valid plan at once, without compiled code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from railplan.formation.choices import NO_TRAIN, Choices
+from railplan.formation.direct_test import Procedure
+from railplan.formation.problem import Plan
+from railplan.solver.progress import Progress
+
+_SECONDS = 1.0
+_ATTEMPTS, _RISES = 10, 8
+
+
+def first_routings(choices: Choices, progress: Progress[Plan]) -> Iterator[np.ndarray]:
+    """Apply the direct-train test, with ever dearer sorting at each yard that it overloads, until it overloads none."""
+    deadline = progress.elapsed + _SECONDS
+    yield choices.cheapest(choices.is_forced)
+    prices = choices.wagon_cost.copy()
+    surcharge = 0.1 * max(prices.mean(), choices.train_cost.max(initial=0) / 100, 1e-3)
+    for _ in range(_ATTEMPTS):
+        # An attempt may give its tracks to the wrong trains; the next starts afresh at the prices it has learnt.
+        procedure = Procedure(choices)
+        for _ in range(_RISES):
+            for _ in procedure.steps(prices):
+                if progress.elapsed > deadline or progress.is_over:
+                    break
+            routing = _with_urgent_trains(choices, procedure.routing)
+            is_overloaded = choices.loads(choices.leaving(routing)) > choices.capacity
+            if not is_overloaded.any() or progress.elapsed > deadline or progress.is_over:
+                yield routing
+                return
+            prices[is_overloaded] = 1.15 * prices[is_overloaded] + surcharge
+        yield routing
+
+
+def _with_urgent_trains(choices: Choices, routing: np.ndarray) -> np.ndarray:
+    """Give each flow that is sorted too often a train to its destination, from the last yard in time that can."""
+    routing, runs = routing.copy(), choices.running(routing)
+    tracks = choices.spare_tracks - np.bincount(choices.train_start[runs], minlength=len(choices.names))
+    for origin in choices.urgent:
+        stops = [origin]
+        while choices.depth[stops[-1]]:
+            stops.append(routing[stops[-1]])
+        if len(stops) - 2 <= choices.max_sortings[origin]:
+            continue
+        for place in stops[choices.max_sortings[origin] :: -1]:
+            yard = choices.yard[place]
+            train = choices.train_at[yard, choices.destination[place]]
+            if train != NO_TRAIN and (runs[train] or tracks[yard] > 0):
+                tracks[yard] -= not runs[train]
+                routing[place], runs[train] = stops[-1], True
+                break
+    return routing

@@ -92,10 +92,7 @@ def _blocks(book: Book, numbers: dict[str, int]) -> tuple[Block, ...]:
             book.fault(row.cell("End"), Message("The closure ends as it begins."), remedy)
         else:
             if row["End"] < start and end - start > DAY / 2:
-                text = Message(
-                    "{cell}: the closure is taken to last until {time}.", cell=row.cell("End"), time=clock(end)
-                )
-                book.warnings.append(text)
+                book.warn(row.cell("End"), Message("The closure is taken to last until {time}.", time=clock(end)))
             for block in range(*sorted(_ends(row, numbers))):
                 closures[block].append((start, end))
     return tuple(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from itertools import pairwise
 
 from railplan.clock import DAY, not_before
@@ -13,13 +12,10 @@ from railplan.i18n import Message
 from railplan.line.problem import Line, Path, Timetable, Train
 from railplan.workbook.book import Book, Row
 from railplan.workbook.faults import Fault
+from railplan.workbook.names import did_you_mean, fold, nearest_name
 
 Stay = tuple[float, float]
 """Arrival and departure."""
-
-
-def fold(name: str) -> str:
-    return name.casefold()
 
 
 @dataclass(frozen=True)
@@ -32,20 +28,19 @@ class Reading:
 
 
 def read_timetable(book: Book, line: Line) -> Reading:
-    trains = {fold(train.name): train for train in line.trains}
-    numbers = {fold(station.name): number for number, station in enumerate(line.stations)}
+    trains = {train.name: train for train in line.trains}
+    numbers = {station.name: number for number, station in enumerate(line.stations)}
     listed: dict[str, list[Row]] = defaultdict(list)
     for row in book.rows("Timetable"):
-        listed[fold(row["Train"])].append(row)
+        listed[row["Train"]].append(row)
 
     paths, faults, estimated = {}, {}, []
-    for key, rows in listed.items():
-        if key not in trains:
-            name = rows[0]["Train"]
+    for name, rows in listed.items():
+        if name not in trains:
             problem = Message("Train {train} is not in the Trains sheet.", train=name)
             faults[name] = [Fault(rows[0].cell("Train"), problem, Message("Add it there, or remove its rows."))]
             continue
-        train = trains[key]
+        train = trains[name]
         timed, found = _timed_rows(line, train, rows, numbers)
         if found:
             faults[train.name] = found
@@ -63,7 +58,7 @@ def _timed_rows(
     timed: dict[int, Row] = {}
     faults: list[Fault] = []
     for row in rows:
-        station = numbers.get(fold(row["Station"]))
+        station = numbers.get(row["Station"])
         if station is None or station not in train.route:
             problem = Message(
                 "“{station}” is not on the route of train {train}.", station=row["Station"], train=train.name
@@ -71,8 +66,8 @@ def _timed_rows(
             remedy = Message("Correct the station, or remove the row.")
             # One suggestion a train is enough, and keeps a sheet of another line quick to refuse.
             route = [line.stations[at].name for at in train.route] if station is None and not faults else []
-            if close := get_close_matches(row["Station"], route, 1):
-                remedy = Message("Did you mean “{name}”?", name=close[0])
+            if close := nearest_name(row["Station"], {fold(name): name for name in route}):
+                remedy = did_you_mean(close)
             faults.append(Fault(row.cell("Station"), problem, remedy))
         elif row["Arrival"] is not None or row["Departure"] is not None:
             timed[train.route.index(station)] = row

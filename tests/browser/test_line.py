@@ -1,0 +1,78 @@
+from playwright.sync_api import expect
+
+import railplan
+from railplan.line.planner import SINGLE_TRACK
+from tests.line.workbooks import case_of
+
+
+def legend(dashboard, chart):
+    return dashboard.keyed(chart).locator(".legendtext")
+
+
+def test_upload_solve_see_the_graph_and_download_a_sound_schedule(dashboard, tmp_path):
+    names = ["<b>1</b>", "[2](http://localhost/)"]
+    trains = [(names[0], "local", "A", "C", "06:00"), (names[1], "local", "C", "A", "06:05")]
+    railplan.export(case_of(trains=trains), None, tmp_path / "line.xlsx")
+    dashboard.open("single-track")
+    dashboard.upload(tmp_path / "line.xlsx")
+    dashboard.solve(60)
+
+    expect(legend(dashboard, "graph")).to_contain_text(["local", "Meet"])
+    assert set(dashboard.keyed("graph").locator(".shape-label-text").all_text_contents()) == set(names)
+    top, bottom = (dashboard.keyed("graph").locator(f".{axis}tick text").all_text_contents() for axis in ("x2", "x"))
+    assert top == [tick[:5] for tick in bottom]
+
+    schedule = railplan.read(dashboard.download())
+    assert railplan.check(schedule) == []
+    # The first train runs slower, and stands a minute at B for the second.
+    assert schedule.problem.existing[0].departures == (360, 375, 385)
+
+    for tab, words in [
+        ("Timetable", "By station"),
+        ("Meets", "beyond its planned stop"),
+        ("Occupancy", "A – B"),
+        ("Capacity used", "UIC 406"),
+        ("Punctuality", "Where delay spreads"),
+    ]:
+        dashboard.tab(tab)
+        dashboard.expect_text(words)
+
+
+def test_a_hand_made_timetable_is_marked_and_then_mended_around_its_fixed_train(dashboard):
+    dashboard.open("single-track")
+    dashboard.load_sample(2)
+    dashboard.check()
+    expect(legend(dashboard, "checked-graph")).to_contain_text(["Closure", "Broken rule"])
+
+    dashboard.solve(60)
+    mended = railplan.read(dashboard.download())
+    assert railplan.check(mended) == []
+    assert mended.problem.existing[0] == railplan.read(SINGLE_TRACK.samples[2].path).problem.existing[0]
+    dashboard.tab("Against the existing timetable")
+    expect(legend(dashboard, "graph")).to_contain_text(["Existing timetable"])
+
+
+def test_the_prayer_page(dashboard):
+    dashboard.open("prayer")
+    dashboard.load_sample()
+    dashboard.fill("Date", "1405/10/01")
+    dashboard.solve(60)
+    expect(legend(dashboard, "graph")).to_contain_text(["Fajr", "Dhuhr", "Maghrib", "Prayer stop"])
+    schedule = railplan.read(dashboard.download())
+    assert schedule.settings["Date"].isoformat() == "2026-12-22"
+    assert railplan.check(schedule) == []
+
+    dashboard.tab("Prayers")
+    dashboard.page.get_by_text("Prayer halls", exact=True).click()
+    expect(legend(dashboard, "halls")).to_contain_text(["Prayer halls"])
+
+
+def test_the_sweep_of_the_prayer_window(dashboard):
+    dashboard.open("prayer")
+    dashboard.upload(dashboard.download("template"))
+    dashboard.solve(60)
+    dashboard.tab("Prayer window")
+    dashboard.click("Solve for each window")
+    dashboard.wait_for_study()
+    expect(dashboard.keyed("sweep").locator(".point")).to_have_count(5)
+    expect(legend(dashboard, "overlay")).to_contain_text(["Window of 60 minutes"])

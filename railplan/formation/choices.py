@@ -128,6 +128,15 @@ class Choices:
             total[level] = prices[self.yard[level]] + total[routing[level]]
         return total
 
+    def excess_sortings(self, routing: np.ndarray) -> np.ndarray:
+        """How far each urgent flow is above its limit."""
+        sortings = self.onward(routing, np.ones(len(self.names)))[routing].astype(np.int64)
+        return (sortings - self.max_sortings)[self.urgent]
+
+    def free_tracks(self, runs: np.ndarray) -> np.ndarray:
+        """The sort tracks that these direct trains leave at each yard."""
+        return self.spare_tracks - np.bincount(self.train_start[runs], minlength=len(self.names))
+
     def running(self, routing: np.ndarray) -> np.ndarray:
         """Whether each direct train runs."""
         places = np.flatnonzero((self.leaving(routing) > 0) & (routing != self.ahead))

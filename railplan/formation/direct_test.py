@@ -48,7 +48,7 @@ class Procedure:
             by_jump = wagons * amounts
             savings = np.bincount(choices.jump_train, by_jump, choices.num_trains)
             margins = savings - np.where(self.runs, 0.0, choices.train_cost)
-            tracks = choices.spare_tracks - np.bincount(choices.train_start[self.runs], minlength=len(choices.names))
+            tracks = choices.free_tracks(self.runs)
             passing = np.flatnonzero(
                 (savings > 0) & (margins >= -_ROUNDING) & (self.runs | (tracks[choices.train_start] > 0))
             )

@@ -35,6 +35,8 @@ def obstacle(problem: Problem) -> Message | None:
     """Why the plans cannot all be listed, if they cannot."""
     if (line := problem.routes.line) is None:
         yards = max((len(problem.routes.route(flow.origin, flow.destination)) for flow in problem.flows), default=2)
+        if yards <= MAX_YARDS:
+            return Message("Plans are listed only for yards in one line, without branches or loops.")
         return Message(
             "Plans are listed only for yards in one line. This network's longest route alone, with {yards} yards, "
             "has {plans} plans in each direction.",

@@ -11,36 +11,47 @@ from railplan.formation.direct_test import Procedure
 from railplan.formation.problem import Plan
 from railplan.solver.progress import Progress
 
-_SECONDS = 1.0
+_SECONDS = 0.7
 _ATTEMPTS, _RISES = 10, 8
 
 
 def first_routings(choices: Choices, progress: Progress[Plan]) -> Iterator[np.ndarray]:
-    """Apply the direct-train test, with ever dearer sorting at each yard that it overloads, until it overloads none."""
+    """Apply the direct-train test, with ever dearer sorting at each yard that it overloads, until a plan is valid."""
     deadline = progress.elapsed + _SECONDS
+
+    def is_late() -> bool:
+        return progress.elapsed > deadline or progress.is_over
+
     yield choices.cheapest(choices.is_forced)
     prices = choices.wagon_cost.copy()
     surcharge = 0.1 * max(prices.mean(), choices.train_cost.max(initial=0) / 100, 1e-3)
+    reserved = choices.is_forced.copy()
     for _ in range(_ATTEMPTS):
         # An attempt may give its tracks to the wrong trains; the next starts afresh at the prices it has learnt.
         procedure = Procedure(choices)
+        procedure.runs |= reserved
         for _ in range(_RISES):
             for _ in procedure.steps(prices):
-                if progress.elapsed > deadline or progress.is_over:
+                if is_late():
                     break
             routing = _with_urgent_trains(choices, procedure.routing)
             is_overloaded = choices.loads(choices.leaving(routing)) > choices.capacity
-            if not is_overloaded.any() or progress.elapsed > deadline or progress.is_over:
-                yield routing
-                return
+            if not is_overloaded.any() or is_late():
+                break
             prices[is_overloaded] = 1.15 * prices[is_overloaded] + surcharge
         yield routing
+        too_slow = choices.urgent[choices.excess_sortings(routing) > 0]
+        if is_late() or not (is_overloaded.any() or len(too_slow)):
+            return
+        for train in choices.train_at[choices.yard[too_slow], choices.destination[too_slow]]:
+            if train != NO_TRAIN and choices.free_tracks(reserved)[choices.train_start[train]] > 0:
+                reserved[train] = True
 
 
 def _with_urgent_trains(choices: Choices, routing: np.ndarray) -> np.ndarray:
     """Give each flow that is sorted too often a train to its destination, from the last yard in time that can."""
     routing, runs = routing.copy(), choices.running(routing)
-    tracks = choices.spare_tracks - np.bincount(choices.train_start[runs], minlength=len(choices.names))
+    tracks = choices.free_tracks(runs)
     for origin in choices.urgent:
         stops = [origin]
         while choices.depth[stops[-1]]:

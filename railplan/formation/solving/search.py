@@ -73,8 +73,7 @@ def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -
     num_places, num_yards = len(routing), len(choices.names)
     leaving = choices.leaving(routing)
     loads = choices.loads(leaving)
-    sortings = choices.onward(routing, np.ones(num_yards))[routing].astype(int)
-    excess = (sortings - choices.max_sortings)[choices.urgent]
+    excess = choices.excess_sortings(routing)
     starts, ends = choices.train_start[runs], choices.train_end[runs]
     running = np.full((num_yards, num_yards), NO_TRAIN, dtype=np.int32)
     running[starts, ends] = np.flatnonzero(runs)
@@ -82,7 +81,7 @@ def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -
     wagon_fine = float(choices.wagon_cost.mean()) or flow_fine / choices.problem.train_size
     tally = records(
         1,
-        cost=choices.train_cost[runs].sum() + loads @ choices.wagon_cost,
+        cost=choices.cost(routing),
         fines=0.0,
         best=np.inf,
         breaches=(loads > choices.capacity + moves.SLACK).sum() + (excess > 0).sum(),
@@ -116,7 +115,7 @@ def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -
             capacity=choices.capacity,
             load=loads,
             fine=wagon_fine,
-            tracks=choices.spare_tracks - np.bincount(starts, minlength=num_yards),
+            tracks=choices.free_tracks(runs),
             num_feeders=np.bincount(ends, minlength=num_yards),
         ),
         urgent=records(len(excess), fine=flow_fine, place=choices.urgent, excess=excess),

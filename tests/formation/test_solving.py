@@ -1,0 +1,119 @@
+"""Each part of the optimisation, held against brute force or against another part."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from railplan.formation import rules
+from railplan.formation.choices import Choices
+from railplan.formation.solving import optimiser
+from railplan.formation.solving.bound import Relaxation
+from railplan.formation.solving.model import Model, moves_in, moves_of
+from railplan.formation.solving.search import Search
+from tests.formation.brute import options, progress_for, valid_plans
+from tests.formation.networks import limited, network, tiny
+
+SHAPES = ("line", "grid", "railway")
+
+
+@cache
+def small(seed):
+    """A problem with few enough routings to try them all, and its valid plans."""
+    for attempt in range(1000 * seed, 1000 * seed + 1000):
+        problem = tiny(attempt, 6 + seed % 3, SHAPES[seed % 3], num_flows=5)
+        if 50 < math.prod(map(len, options(problem))) < 1500 and all(
+            problem.spare_tracks(yard) >= sum(start == yard for start, _ in problem.forced) for yard in problem.yards
+        ):
+            return problem, valid_plans(problem)
+    raise AssertionError("no problem of the right size")
+
+
+def tuned(choices, target, rounds=1500):
+    relaxation = Relaxation(choices)
+    while relaxation.rounds < rounds and relaxation.bound < math.inf:
+        relaxation.improve(target)
+    return relaxation
+
+
+def cooled(choices, seed=0, sweeps=300):
+    search = Search(choices, choices.cheapest(choices.is_forced), np.random.default_rng(seed))
+    core = np.ones(choices.num_trains, dtype=bool)
+    *_, routing = search.cool(progress_for(choices.problem, 1e6), lambda: core, 0.25, sweeps, 1.0)
+    return search, routing
+
+
+def exact(choices):
+    progress, model = (
+        progress_for(choices.problem),
+        Model(choices, moves_of(choices, np.ones(choices.num_trains, bool))),
+    )
+    outcome = model.solve(progress, 120, None, lambda routing: progress.offer(choices.plan(routing)))
+    assert progress.objective == pytest.approx(outcome.bound)
+    return progress.objective
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_model_search_and_bound_agree_with_brute_force(seed):
+    problem, plans = small(seed)
+    choices, best = Choices(problem), plans[0][0] if plans else math.inf
+    assert exact(choices) == pytest.approx(best)
+    search, routing = cooled(choices)
+    assert search.is_valid == bool(plans)
+    if plans:
+        assert rules.judge(problem, choices.plan(routing)) == []
+        assert rules.cost(problem, choices.plan(routing)) == pytest.approx(best)
+        relaxation = tuned(choices, best)
+        assert relaxation.bound <= best + 1e-6
+        regrets = relaxation.regrets()
+        for cost, plan in plans[:50]:
+            for start, end in rules.follow(problem, plan).direct:
+                train = choices.train_at[choices.number[start], choices.number[end]]
+                assert cost >= relaxation.bound + regrets[train] - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bound_holds_where_few_tracks_limit_connections(seed):
+    problem = network(seed, 9, 30, "line", mean_wagons=40)
+    yards = {name: replace(yard, sort_tracks=3) for name, yard in problem.yards.items()}
+    flows = tuple(replace(flow, max_sortings=3) if seed % 2 else flow for flow in problem.flows)
+    choices = Choices(replace(problem, yards=yards, flows=flows))
+    best = exact(choices)
+    assert 0.9 * best <= tuned(choices, best).bound <= best + 1e-6
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_search_meets_tight_limits_and_crossing_never_loses(shape):
+    problem = limited(network(5, 16, 120, shape, mean_wagons=25), 5, room=1.05, urgent_share=0.2)
+    choices, progress = Choices(problem), progress_for(problem)
+    parents = [cooled(choices, seed)[1] for seed in (1, 2)]
+    assert [rules.judge(problem, choices.plan(routing)) for routing in parents] == [[], []]
+    model = Model(choices, moves_in(choices, *parents))
+    model.solve(progress, 120, parents[0], lambda routing: progress.offer(choices.plan(routing)))
+    assert progress.objective <= min(map(choices.cost, parents)) + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_way_of_large_networks_ends_in_the_same_proof(seed, monkeypatch):
+    monkeypatch.setattr(optimiser, "_RIDES_AT_ONCE", 0)
+    problem, plans = small(seed)
+    progress = progress_for(problem)
+    optimiser.Optimiser(Choices(problem), progress).solve()
+    result = progress.result()
+    assert result.status == ("optimal" if plans else "infeasible")
+    assert result.objective == pytest.approx(plans[0][0] if plans else None)
+
+
+def test_the_bound_alone_shows_that_capacity_cannot_suffice(monkeypatch):
+    monkeypatch.setattr(optimiser, "_MOST_RIDES", 0)
+    problem = network(2, 20, 300)
+    yards = {
+        name: replace(yard, capacity=20, sort_tracks=len(problem.routes.neighbours[name]) + 1)
+        for name, yard in problem.yards.items()
+    }
+    progress = progress_for(problem := replace(problem, yards=yards))
+    optimiser.Optimiser(Choices(problem), progress).solve()
+    assert progress.result().status == "infeasible"
+    assert "but its capacity is 20" in str(progress.notes[1])

@@ -1,0 +1,1 @@
+"""Two stations joined by a single track with one siding."""

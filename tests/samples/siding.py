@@ -1,0 +1,17 @@
+"""Builds the siding's samples: python -m tests.samples.siding"""
+
+import railplan
+from railplan.siding.planner import PLANNER
+from railplan.siding.sheets import train_rows
+
+
+def cases():
+    yield railplan.Case.from_tables("siding", {"Run time 1": 18, "Run time 2": 11, "Headway": 5}, train_rows((6, 5)))
+    settings = {"Run time 1": 9, "Run time 2": 12, "Headway": 5, "Objective": "total tardiness"}
+    dues = ((25, 30, 75, 80, 85, 140, 150), (35, 55, 60, 110, 115, 120))
+    yield railplan.Case.from_tables("siding", settings, train_rows((7, 7), dues))
+
+
+if __name__ == "__main__":
+    for sample, case in zip(PLANNER.samples, cases(), strict=True):
+        railplan.export(case, None, sample.path)

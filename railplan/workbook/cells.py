@@ -46,7 +46,9 @@ class CellError(Exception):
 
 
 def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.isalnum() and not tidy(cell).strip(_DASHES))
+    if not isinstance(cell, str):
+        return cell is None
+    return not (cell.isascii() and cell[:1].isalnum()) and not tidy(cell).strip(_DASHES)
 
 
 def is_number(cell: object) -> bool:
@@ -183,7 +185,8 @@ class CellReader:
         if self.column.kind is Kind.CLOCK:
             return any(map(times.is_surely_days, found))
         recurring = (number for number in found if round(number, 6) != number)
-        return len(found) > 1 and max(found) < 1 and any(map(times.is_surely_days, recurring))
+        is_minutes = self.column.kind is Kind.MINUTES and self._factor == 1
+        return is_minutes and len(found) > 1 and max(found) < 1 and any(map(times.is_surely_days, recurring))
 
     def _doubt_days(self, cell: Any, days: float) -> None:
         if not self.doubts:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
 
 from railplan.i18n import N_, Message
 from railplan.workbook.book import OWN_COLUMNS, Grid, Grids
 from railplan.workbook.cells import Unreadable, is_blank, shown
 from railplan.workbook.faults import Fault, InputError
+from railplan.workbook.layout import filled_rows
 from railplan.workbook.names import Labels, did_you_mean, spellings
 from railplan.workbook.schema import MODULE, SETTINGS, Schema
 from railplan.workbook.settings import Entry, entries
@@ -90,20 +92,23 @@ def _named(typed: str, where: str, titles: dict[str, str]) -> str:
 
 
 def _likeliest(grids: Grids, settings: list[Entry], schemas: list[Schema], hint: str | None) -> str:
-    sizes, ranks = {}, {}
+    ranks = {}
     for schema in schemas:
         labels = Labels(column.name for column in schema.settings)
-        filled = (find_heading(labels, entry.name) for entry in settings if not is_blank(entry.value))
+        headings = (find_heading(labels, entry.name) for entry in settings if not is_blank(entry.value))
+        given = {heading.name for heading in headings if heading}
         sheets = sheet_titles(grids, (sheet.name for sheet in schema.sheets))
-        held = [*sheets, *(heading.name for heading in filled if heading)]
         is_whole = all(sheet.name in sheets for sheet in schema.sheets if sheet.required)
-        # Between modules with the same sheets, a sheet or setting that is named after one decides.
-        namesakes = sum(name.lower().startswith(schema.module) for name in held)
-        sizes[schema.module], ranks[schema.module] = len(held), (len(held), is_whole, namesakes)
+        # Between modules with the same sheets, a filled sheet or a rule switched on that is named after one decides.
+        in_use = [name for name, titles in sheets.items() if len(list(islice(filled_rows(grids[titles[0]]), 2))) > 1]
+        in_use += [column.name for column in schema.settings if column.blank_is_off and column.name in given]
+        namesakes = sum(name.lower().startswith(schema.module) for name in in_use)
+        ranks[schema.module] = (len(sheets) + len(given), is_whole, namesakes)
     best = max(ranks, key=ranks.__getitem__)
+    held, is_whole, _ = ranks[best]
     if hint:
-        return best if sizes[best] > sizes[hint] and ranks[best][1] else hint
-    if not sizes[best]:
+        return best if held > ranks[hint][0] and is_whole else hint
+    if not held:
         problem = Message("This is not a railplan workbook: it has no Module setting and none of the sheets.")
         raise InputError([Fault("", problem, Message("Start from a template."))])
     return best

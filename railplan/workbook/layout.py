@@ -16,8 +16,6 @@ from railplan.workbook.cells import is_blank, shown
 from railplan.workbook.names import Labels, did_you_mean, fold, label_key
 from railplan.workbook.schema import Sheet
 
-MISSPELLING = 0.84
-"""How like a missing name an unknown one must be, to be refused as a slip instead of left aside as the user's own."""
 _TITLE_ROWS = 50
 _TOTALS = {label_key(word) for word in ("total", "totals", "sum", "grand total", "جمع", "جمع کل", "مجموع")}
 
@@ -113,7 +111,7 @@ def _check_absent(
     needed, others = Labels(missing), Labels(absent)
     unexplained = dict.fromkeys(missing)
     for index, heading in own.items():
-        if meant := others.nearest(heading, MISSPELLING) or needed.nearest(heading):
+        if meant := others.misspelt(heading) or needed.nearest(heading):
             unexplained.pop(meant, None)
             problem = Message("There is no column called “{name}”.", name=heading)
             book.fault(f"{title}!{letters(index)}{number}", problem, did_you_mean(Message(meant)))
@@ -131,14 +129,20 @@ def _data_rows(
         cells = [cell_at(row, index) for index in sorted(indexes.values())]
         if cells == head:
             continue
+        filled = [cell for cell in cells if not is_blank(cell)]
         if any(is_blank(cell_at(row, index)) for index in required):
-            filled = [cell for cell in cells if not is_blank(cell)]
             if not filled or _is_total(next(cell for cell in row if not is_blank(cell))):
                 continue
-            if len(filled) == 1 and isinstance(text := filled[0], str) and (len(text.split()) > 3 or ": " in text):
-                book.warn(f"{title}!A{at}", Message("This row is taken for a remark and is not read."))
-                continue
+            if len(filled) == 1 and isinstance(text := filled[0], str):
+                is_footer = all(map(is_blank, grid[at - 2])) and not _has_data_below(grid, at)
+                if is_footer or len(text.split()) > 5 or ": " in text:
+                    book.warn(f"{title}!A{at}", Message("This row is taken for a remark and is not read."))
+                    continue
         yield at, row
+
+
+def _has_data_below(grid: Grid, number: int) -> bool:
+    return any(sum(not is_blank(cell) for cell in row) > 1 for row in grid[number : number + _TITLE_ROWS])
 
 
 def _set_aside(

@@ -76,10 +76,20 @@ class Labels:
         return self._known(key).get(key)
 
     def nearest(self, typed: str, likeness: float = 0.6) -> str | None:
-        """The name that was probably meant. Swapped letters count as a close likeness."""
+        """The name that was probably meant."""
         key = label_key(split_remark(typed[:200])[0])
         known = self._known(key)
-        close = get_close_matches(key, known, 1, likeness) or [name for name in known if sorted(name) == sorted(key)]
+        close = get_close_matches(key, known, 1, likeness)
+        return known[close[0]] if close else None
+
+    def misspelt(self, typed: str) -> str | None:
+        """The name of which this is surely a slip, and not a name of the user's own such as “Stops 2025”."""
+        key = label_key(typed[:200])
+        if re.search(r"\d", key):
+            return None
+        known = {other: name for other, name in self._known(key).items() if abs(len(other) - len(key)) <= 2}
+        swapped = [other for other in known if other[:1] == key[:1] and sorted(other) == sorted(key)]
+        close = swapped or get_close_matches(key, known, 1, 0.84)
         return known[close[0]] if close else None
 
 

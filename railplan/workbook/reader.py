@@ -13,7 +13,7 @@ from railplan.workbook.book import OWN_COLUMNS, Book, Grids, Row, identities
 from railplan.workbook.cells import CellError, CellReader, Unreadable, moment, shown
 from railplan.workbook.contents import detect_module, file_fault, is_report, sheet_titles, typed_settings
 from railplan.workbook.formats.grid import Loaded
-from railplan.workbook.layout import MISSPELLING, Layout, filled_rows, find_layout
+from railplan.workbook.layout import Layout, filled_rows, find_layout
 from railplan.workbook.links import check_links, defined_names
 from railplan.workbook.names import Labels, did_you_mean, fold
 from railplan.workbook.numbers import decimal_signs
@@ -61,7 +61,7 @@ def _find_sheets(book: Book, grids: Grids) -> tuple[dict[str, str], list[str]]:
     missing = [sheet.name for sheet in book.schema.sheets if sheet.required and sheet.name not in found]
     absent, needed = Labels(name for name in names if name not in found), Labels(missing)
     for title in others:
-        if meant := absent.nearest(title, MISSPELLING) or needed.nearest(title):
+        if meant := absent.misspelt(title) or needed.nearest(title):
             book.fault(title, Message("There is no sheet called “{name}”.", name=title), did_you_mean(Message(meant)))
             book.unread.add(meant)
     for name in missing:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from railplan.i18n import Message
 from railplan.workbook.book import Book, Grid, letters, plain
 from railplan.workbook.cells import CellError, CellReader, is_blank, shown
-from railplan.workbook.layout import MISSPELLING, cell_at, filled_rows, heading_row
+from railplan.workbook.layout import cell_at, filled_rows, heading_row
 from railplan.workbook.names import Labels, did_you_mean, label_key, one_of
 from railplan.workbook.numbers import decimal_signs
 from railplan.workbook.schema import MODULE, SETTING, SETTINGS, UNIT, VALUE, Column
@@ -52,7 +52,7 @@ def match_settings(book: Book, typed: list[Entry], overrides: Mapping[str, Any])
     given: dict[str, Entry] = {}
     for entry in typed:
         if not (heading := find_heading(labels, entry.name)):
-            if not is_blank(entry.value) or labels.nearest(entry.name, MISSPELLING):  # else a title or a remark
+            if not is_blank(entry.value) or labels.misspelt(entry.name):  # else a title or a remark
                 _unknown(book, labels, entry)
         elif heading.name in given:
             problem = Message("“{name}” is already in {cell}.", name=entry.name, cell=given[heading.name].name_cell)

@@ -109,7 +109,7 @@ def _code_page(sample: bytes) -> str:
     """The one in which most of the foreign text makes words. The choice affects only how names are spelled."""
 
     def fit(code_page: str) -> float:
-        text = sample.decode(code_page, errors="replace")
+        text = re.sub("[،؛]", " ", sample.decode(code_page, errors="replace"))
         words = [word for word in re.findall(r"[A-Za-z\x80-\U0010ffff]+", text) if not word.isascii()]
         sound = sum(bool(re.fullmatch(_CODE_PAGES[code_page], word)) for word in words if len(word) < 100)
         return -1 if "\ufffd" in text else sound / max(1, len(words))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 from collections.abc import Sequence
 from html import escape
 
@@ -11,6 +12,8 @@ import jdatetime
 from railplan.display.report import Kpi, Table
 from railplan.display.words import amount, cell, heading, number, unit
 from railplan.i18n import Message, _, language
+
+MOST_TILES_ACROSS = 7
 
 
 def html_table(table: Table) -> str:
@@ -56,7 +59,8 @@ def _is_better(kpi: Kpi, change: float) -> bool:
 
 def tiles(kpis: Sequence[Kpi], baseline: Sequence[Kpi] = ()) -> str:
     """HTML for assets/figures.css. A change is told by an arrow and a word, not by colour alone."""
-    return f'<div class="rp-tiles">{"".join(_tile(kpi, difference(kpi, baseline)) for kpi in kpis)}</div>'
+    across = math.ceil(len(kpis) / (math.ceil(len(kpis) / MOST_TILES_ACROSS) or 1))  # rows of even length
+    return f'<div class="rp-tiles" style="--across: {across}">{"".join(_tile(kpi, difference(kpi, baseline)) for kpi in kpis)}</div>'
 
 
 def _tile(kpi: Kpi, change: float | None) -> str:

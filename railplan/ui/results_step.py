@@ -70,7 +70,8 @@ def _status(outcome: Outcome, name: str) -> None:
         if result.plan is None:
             st.error(words, icon=":material/block:")
             return
-        box = st.success if result.status is Status.OPTIMAL else st.info
+        place = st.container()
+        box = place.success if result.status is Status.OPTIMAL else place.info
         box(f"{words} {timing}", icon=":material/check_circle:")
         export_button(case, result, name, type="primary")
 

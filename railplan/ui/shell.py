@@ -68,7 +68,7 @@ def _dress(mine: desk.Desk) -> None:
     st.html(styles.font())
     st.html(styles.sheets("figures", "page", *(["rtl"] if mine.language == "fa" else [])))
     # Streamlit's own few words cannot be translated, so the style sheet shows these in their place.
-    words = {"upload": _("Upload a workbook"), "formats": _("Excel, OpenDocument or CSV files")}
+    words = {"upload": _("Upload a workbook"), "formats": _("Excel, ODS or CSV")}
     variables = "".join(f"--rp-{name}: {json.dumps(text, ensure_ascii=False)};" for name, text in words.items())
     st.html(f"<style>:root {{ {variables} }}</style>")
     cookies = {"railplan_desk": mine.token, "railplan_language": mine.language}

@@ -24,6 +24,16 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
 MOST_REMEMBERED = 64
+PLOTLY_WORDS = (
+    N_("Download plot as a PNG"),
+    N_("Zoom"),
+    N_("Pan"),
+    N_("Zoom in"),
+    N_("Zoom out"),
+    N_("Reset axes"),
+    N_("Double-click to zoom back out"),
+    N_("Double-click on legend to isolate one trace"),
+)
 _remembered: dict[int, dict[Hashable, Any]] = {}
 
 
@@ -113,6 +123,8 @@ def show_kpis(kpis: Sequence[Kpi], baseline: Sequence[Kpi] = ()) -> None:
 def show_chart(figure: go.Figure, key: str) -> None:
     config = {
         "displaylogo": False,
+        "locale": language(),
+        "locales": {language(): {"dictionary": {words: _(words) for words in PLOTLY_WORDS}}},
         "showSendToCloud": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
         "toImageButtonOptions": {"filename": key, "scale": 2},

@@ -28,6 +28,8 @@ _STATES = {
 
 
 def standing(run: Run) -> Message:
+    if run.state is State.STOPPED and run.summary is None:
+        return Message("Cancelled")
     return _STATES.get(run.state) or STATUSES[run.status or Status.NO_PLAN]
 
 

@@ -124,3 +124,24 @@ def _steps(usage: Usage, times: Sequence[float]) -> list[float]:
 
 def _curve(level: Level, times: Sequence[float]) -> dict[str, object]:
     return {"x": [theme.instant(time) for time in times], "y": [level.at(time) for time in times], "mode": "lines"}
+
+
+def trials(
+    labels: Sequence[object], values: Sequence[float], kinds: Sequence[str], title: str, digits: int
+) -> go.Figure:
+    """A bar for each variant of a study, coloured by its kind."""
+    chart = theme.figure(height=320)
+    for index, kind in enumerate(dict.fromkeys(kinds)):
+        places = [place for place, own in enumerate(kinds) if own == kind]
+        chart.add_bar(
+            x=places,
+            y=[values[place] for place in places],
+            name=kind,
+            marker_color=theme.colour(index),
+            texttemplate=f"%{{y:,.{digits}f}}",
+            textposition="outside",
+            cliponaxis=False,
+            hoverinfo="skip",
+        )
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": list(map(str, labels)), "showgrid": False}
+    return chart.update_layout(xaxis=ticks, yaxis={"title": title}, barmode="overlay", showlegend=True, legend_y=1.08)

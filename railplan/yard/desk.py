@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Iterator
-from itertools import count
+from dataclasses import replace
 
 from railplan.solver.progress import Progress, tolerance
 from railplan.yard.draft import Draft, assemble
-from railplan.yard.first_fit import first_fit
+from railplan.yard.first_fit import first_fit, gather_leftovers
 from railplan.yard.problem import System, Yard, YardPlan
+from railplan.yard.rules import judge
 
 SMALL_TRAINS, SMALL_GROUPS = 10, 26  # the largest system that the whole model is given
 
@@ -21,19 +22,15 @@ class Desk:
     def __init__(self, yard: Yard, progress: Progress[YardPlan]) -> None:
         self.yard, self.progress, self.lock = yard, progress, threading.Lock()
         self.parts = [Part(self, system) for system in yard.systems]
-        self._seeds = count(progress.seed % 2**31 * 2**20)
         late = [train for train in yard.trains.values() if train.arrival > yard.practice.end]
         progress.floor = sum(train.wagons * (yard.practice.never - train.arrival) for train in late) / 60
         progress.offer(assemble(yard, [part.draft for part in self.parts]))
 
-    def next_seed(self) -> int:
-        return next(self._seeds)
-
-    def shares(self, seconds: float = 0.0) -> Iterator[tuple[Part, float]]:
+    def shares(self, seconds: float = 0.0, backwards: bool = False) -> Iterator[tuple[Part, float]]:
         """The systems that can still be improved, and their shares of this time, while the solve lasts."""
         parts = [part for part in self.parts if part.system.groups and not part.is_proven()]
         groups = sum(len(part.system.groups) for part in parts)
-        for part in parts:
+        for part in reversed(parts) if backwards else parts:
             if not self.progress.is_over:
                 yield part, seconds * len(part.system.groups) / groups
 
@@ -47,10 +44,19 @@ class Part:
     def is_proven(self) -> bool:
         return self.draft.cost - self.bound <= tolerance(self.draft.cost) / (2 * len(self._desk.parts))
 
-    def offer(self, draft: Draft) -> None:
+    def offer(self, draft: Draft, origin: Draft | None = None) -> None:
+        """Keep a better draft. If the other thread has improved on its ``origin`` meanwhile, try to keep both gains."""
         desk = self._desk
+        if draft.cost >= (origin or self.draft).cost - 1e-6:
+            return
+        draft = gather_leftovers(draft).within_tracks()
         with desk.lock:
-            if draft.cost < self.draft.cost - 1e-6 and draft.fits():
+            if origin is not None and origin is not self.draft and draft.cost < origin.cost:
+                both = _combined(origin, draft, self.draft)
+                alone = replace(desk.yard, systems=(self.system,))
+                if both is not None and not judge(alone, assemble(alone, [both])):
+                    draft = both
+            if draft.cost < self.draft.cost - 1e-6:
                 drafts = [draft if part is self else part.draft for part in desk.parts]
                 if desk.progress.offer(assemble(desk.yard, drafts)):
                     self.draft = draft
@@ -58,3 +64,17 @@ class Part:
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
         self._desk.progress.raise_bound(sum(part.bound for part in self._desk.parts))
+
+
+def _combined(origin: Draft, one: Draft, other: Draft) -> Draft | None:
+    """Both drafts' changes, if they concern different outbound trains. The result may still break a rule."""
+    before = set(origin.consists)
+    dropped = before - set(one.consists)
+    versions = list(zip(origin.starts, one.starts, other.starts, strict=True))
+    if not dropped <= set(other.consists) or any(len({at is None for at in starts}) > 1 for starts in versions):
+        return None
+    consists = [consist for consist in other.consists if consist not in dropped]
+    consists += [consist for consist in one.consists if consist not in before]
+    return replace(
+        origin, starts=[theirs if mine == old else mine for old, mine, theirs in versions], consists=consists
+    )

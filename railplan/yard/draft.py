@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -55,9 +56,22 @@ class Draft:
         freed = self.practice.end if consist.pull is None else consist.pull + self.practice.pull_time
         return min(map(self.start, consist.groups)), freed
 
-    def fits(self) -> bool:
-        """Whether the system has tracks enough."""
-        return max(self.tracks().values(), default=0) <= self.system.tracks
+    @cached_property
+    def short_from(self) -> float:
+        """When the draft first needs a track that the system does not have; infinite if it never does."""
+        beyond = (index for index, track in self.tracks().items() if track > self.system.tracks)
+        return next((self.track_span(self.consists[index])[0] for index in beyond), math.inf)
+
+    def within_tracks(self) -> Draft:
+        """Stop humping at the first train that would need a track too many."""
+        if self.short_from == math.inf:
+            return self
+        stop, consists = self.short_from - HAIR, []
+        for groups, pull in self.consists:
+            if kept := tuple(group for group in groups if self.start(group) < stop):
+                is_long_enough = sum(self.system.groups[group].wagons for group in kept) >= self.practice.min_wagons
+                consists.append(Consist(kept, pull if is_long_enough else None))
+        return replace(self, starts=[None if at is None or at >= stop else at for at in self.starts], consists=consists)
 
     def humps(self) -> dict[int, int]:
         """The hump of each humped train, in order of time."""

@@ -56,7 +56,7 @@ def summary(usage: Usage) -> Summary:
     )
     left = sum(stay.group.wagons for stay in usage.stays if not stay.has_left)
     kpis[3:3] = [gain, Kpi("left", N_("Wagons left at the end"), left, N_("wagons"), "integer", "lower")]
-    return Summary(kpis, list(_attention(usage)))
+    return Summary(kpis, list(attention(usage)))
 
 
 def measures(usage: Usage, period: Period) -> list[Kpi]:
@@ -148,11 +148,11 @@ def _standing(usage: Usage, period: Period) -> float:
     return sum(stay.group.wagons * period.minutes([(stay.inbound.arrival, stay.until)]) for stay in usage.stays) / 60
 
 
-def _attention(usage: Usage) -> Iterator[Message]:
+def attention(usage: Usage) -> Iterator[Message]:
     for system in usage.yard.systems:
         if short := [train.name for train in system.trains if usage.reasons.get(train.name) is Reason.TRACKS]:
             yield Message(
-                "{system} is short of classification tracks (it has {tracks}). Trains that wait at the hump for one: {trains}.",
+                "{system} has too few classification tracks ({tracks}), so these trains wait at the hump: {trains}.",
                 system=system.name,
                 tracks=system.tracks,
                 trains=_first_few(short),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from railplan.yard.draft import HAIR, Consist, Draft, assemble
@@ -28,8 +28,29 @@ def first_fit(practice: Practice, system: System) -> Draft:
             break
         else:
             passed_over.append(train)
-    still_open = [Consist(train.groups, None) for trains in shift.gathering.values() for train in trains]
-    return Draft(practice, system, shift.starts, shift.pulled + still_open)
+    return Draft(practice, system, shift.starts, shift.pulled + _still_open(shift.gathering))
+
+
+def gather_leftovers(draft: Draft) -> Draft:
+    """Put the trains that stay open together where the rules allow: it costs nothing, and frees tracks."""
+    practice, groups = draft.practice, draft.system.groups
+    kept = [consist for consist in draft.consists if consist.pull is not None]
+    gathering: dict[str, list[_Gathering]] = defaultdict(list)
+    for members in sorted(consist.groups for consist in draft.consists if consist.pull is None):
+        trains = gathering[groups[members[0]].direction]
+        for place, train in enumerate([*trains, _Gathering()]):
+            for group in members:
+                if place < len(trains) and not train.takes(practice, groups[group], draft.ready(group)):
+                    break
+                train = train.plus(group, groups[group], draft.ready(group))
+            else:
+                trains[place : place + 1] = [train]
+                break
+    return replace(draft, consists=kept + _still_open(gathering))
+
+
+def _still_open(gathering: dict[str, list[_Gathering]]) -> list[Consist]:
+    return [Consist(tuple(sorted(train.groups)), None) for trains in gathering.values() for train in trains]
 
 
 @dataclass(frozen=True)
@@ -107,5 +128,5 @@ class _Shift:
             return False
         heapq.heapreplace(self._engines, end)
         self._tracks_freed.append(end)
-        self.pulled.append(Consist(train.groups, start))
+        self.pulled.append(Consist(tuple(sorted(train.groups)), start))
         return True

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from railplan.clock import clock
 from railplan.display.report import Field, Table
 from railplan.i18n import N_, Message
 from railplan.yard.figures import by_shift
@@ -94,6 +95,34 @@ def group_ways(usage: Usage, stays: Iterable[Stay] | None = None) -> Table:
         rows.append((*came, *went, stay.dwell / 60))
     went_fields = Field(N_("Humped by"), "clock"), TRACK, OUTBOUND, Field(N_("Pulled out"), "clock")
     return Table(N_("Where each group went"), [GROUP, DESTINATION, WAGONS, TRAIN, ARRIVAL, *went_fields, DWELL], rows)
+
+
+def story(usage: Usage, stay: Stay) -> Iterator[Message]:
+    """A group's way through the yard, in sentences."""
+    group, job, outbound = stay.group, stay.humping, stay.outbound
+    yield Message(
+        "Group {group} ({wagons} wagons for {destination}) arrives on train {train} at {time}.",
+        group=group.name,
+        wagons=group.wagons,
+        destination=group.destination,
+        train=group.train,
+        time=clock(stay.inbound.arrival),
+    )
+    if job is None or outbound is None:
+        yield Message("It is not humped: {reason}.", reason=_why(usage, stay.inbound))
+        return
+    yield Message(
+        "It rolls over hump {hump} to track {track} by {time}, and joins outbound train {train}.",
+        hump=job.hump,
+        track=outbound.track,
+        time=clock(job.end),
+        train=outbound.name,
+    )
+    if stay.has_left:
+        text = N_("Engine {engine} has pulled it out by {time}, {hours} hours after it came.")
+        yield Message(text, engine=outbound.engine, time=clock(stay.until), hours=round(stay.dwell / 60, 1))
+    else:
+        yield Message("That train is still open at the end.")
 
 
 def left_over(usage: Usage) -> Table:

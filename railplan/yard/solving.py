@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+import math
+import random
+import time
+from collections.abc import Callable, Iterator
 
 from railplan.i18n import Message
 from railplan.solver.progress import Progress
 from railplan.yard.bounds.system import Bound
 from railplan.yard.desk import Desk, Part
+from railplan.yard.draft import Draft
 from railplan.yard.hump_wait import wait_note
 from railplan.yard.problem import Yard, YardPlan
+from railplan.yard.search import runs
 
-if TYPE_CHECKING:
-    from railplan.yard.search.annealing import Cooling
-
-SECONDS_A_GROUP = 0.025  # beyond this, several runs of the search do better than one
+SECONDS_A_GROUP = 0.008  # beyond this, several runs of the search do better than one
+MENDING_TRIES = 5
 RETIMED_TRAINS, MADE_UP_GROUPS = 10, 150  # how much one model takes on as it rolls through the horizon
-FINISH = 0.15  # the part of the time that is kept for finishing the best plan
 
 
 def solve(yard: Yard, progress: Progress[YardPlan]) -> None:
@@ -31,26 +32,19 @@ def solve(yard: Yard, progress: Progress[YardPlan]) -> None:
         _bound_by_batching(desk, bounds)
         _prove(desk, min(3.0, progress.remaining / 3))
 
-    def bound_and_finish() -> None:
+    def bound_and_search() -> None:
         if not is_small:
             _bound_by_batching(desk, bounds)
             _note_hump_waits(desk)
-        for part, seconds in desk.shares(0.5 * progress.remaining):
-            for value in bounds[part].by_pricing(seconds, progress):
+        for part, _seconds in desk.shares():
+            for value in bounds[part].by_pricing(progress):
                 part.raise_bound(value)
         _prove(desk, 0.8 * progress.remaining)
-        _explore(desk, is_first=False)
-        for part, seconds in desk.shares(0.7 * progress.remaining):
-            _apply_models(part, seconds, progress)
-        _finish(desk)
-
-    def explore_and_finish() -> None:
-        _explore(desk, is_first=True)
-        _finish(desk)
+        _search(desk, 1)
 
     if not progress.is_over:
         progress.say(Message("Improving the hump order and the make-up of trains."))
-        progress.together(explore_and_finish, bound_and_finish)
+        progress.together(lambda: _search(desk, 0), bound_and_search)
 
 
 def _note_hump_waits(desk: Desk) -> None:
@@ -74,43 +68,60 @@ def _prove(desk: Desk, seconds: float) -> None:
             from railplan.yard.models.whole import WholeModel
 
             model = WholeModel(part.practice, part.system)
-            model.solve(share, desk.progress, part.offer, part.raise_bound, part.is_proven)
+            if draft := model.solve(share, desk.progress, part.raise_bound, part.is_proven):
+                part.offer(draft)
 
 
-def _explore(desk: Desk, is_first: bool) -> None:
-    """Run the search afresh for as long as there is time. The first runs are short, for those who stop early."""
-    if desk.progress.is_over:
+def _search(desk: Desk, thread: int) -> None:
+    """Whole runs, then runs over parts of the best draft, then a polish; the second thread also applies the models."""
+    progress, rng = desk.progress, random.Random(2 * desk.progress.seed + thread)
+    if progress.is_over:
         return
-    from railplan.yard.search import annealing
+    from railplan.yard.search.annealing import prepare, search
 
-    progress = desk.progress
     for part, _seconds in desk.shares():
-        annealing.prepare(part.draft, progress)
-    reserve = FINISH * progress.remaining
-    if is_first:
-        _search(desk, annealing.AFRESH, min(1.0, 0.04 * progress.remaining))
-    while not progress.is_over and (left := progress.remaining - reserve) > reserve / 2:
-        longest = SECONDS_A_GROUP * sum(len(part.system.groups) for part, _seconds in desk.shares())
-        _search(desk, annealing.AFRESH, left / max(1, round(left / max(longest, 0.05))))
+        prepare(part.draft, progress)
 
+    def mended(draft: Draft, part: Part, until: float) -> Draft:
+        """Push a promising draft's first shortage of tracks later and later, until none is left or it will not move."""
+        failures = 0
+        while failures < MENDING_TRIES and draft.cost < part.draft.cost and draft.short_from < math.inf:
+            if progress.is_over or time.monotonic() > until:
+                break
+            tried = search(draft, runs.around_shortage(draft, progress.remaining, rng), progress)
+            is_better = tried.short_from > draft.short_from and tried.cost < part.draft.cost
+            draft, failures = (tried, 0) if is_better else (draft, failures + 1)
+        return draft
 
-def _finish(desk: Desk) -> None:
-    while not desk.progress.is_over:
-        from railplan.yard.search import annealing
+    def sweep(choose: Callable[[Draft, float, random.Random], runs.Run], seconds: float) -> None:
+        for part, share in desk.shares(seconds, backwards=bool(thread)):
+            until = time.monotonic() + share
+            while not progress.is_over and (left := until - time.monotonic()) > share / 10:
+                draft = part.draft
+                part.offer(mended(search(draft, choose(draft, left, rng), progress), part, until + share / 2), draft)
 
-        for cooling, share in ((annealing.REHEAT, 0.5), (annealing.POLISH, 0.3)):
-            _search(desk, cooling, max(0.05, min(share * desk.progress.remaining, FINISH * desk.progress.time_limit)))
+    def left_before(share: float) -> float:
+        return 0.0 if progress.is_over else progress.remaining - (1 - share) * progress.time_limit
 
-
-def _search(desk: Desk, cooling: Cooling, seconds: float) -> None:
-    from railplan.yard.search.annealing import search
-
-    for part, share in desk.shares(seconds):
-        part.offer(search(part.draft, cooling, share, desk.next_seed(), desk.progress))
+    if not thread:  # for those who stop early
+        sweep(runs.afresh, min(1.0, 0.04 * progress.remaining))
+    longest = max(0.1, SECONDS_A_GROUP * len(desk.yard.groups))
+    while (left := max(left_before(0.62), 0.0)) > 0.05 * progress.time_limit:
+        sweep(runs.afresh, left / max(1, round(left / longest)))
+    for part, seconds in desk.shares(left_before(0.75) if thread else 0.0):
+        _apply_models(part, seconds, progress)
+    while (left := left_before(0.94)) > 0.01 * progress.time_limit:
+        sweep(runs.in_part, min(left, 2.0))
+    for part, seconds in desk.shares(0.8 * progress.remaining if thread else 0.0):
+        _apply_models(part, seconds, progress)
+    while not progress.is_over:
+        sweep(runs.polish, max(0.05, 0.6 * progress.remaining))
 
 
 def _apply_models(part: Part, seconds: float, progress: Progress[YardPlan]) -> None:
     """Roll the make-up model and then the humping model through the horizon."""
+    if seconds <= 0:
+        return
     from railplan.yard.models.humping import retime
     from railplan.yard.models.make_up import make_up_again
 
@@ -120,13 +131,13 @@ def _apply_models(part: Part, seconds: float, progress: Progress[YardPlan]) -> N
             break
         draft = part.draft
         if chosen := {index for index, consist in enumerate(draft.consists) if consist.groups[0] in groups}:
-            part.offer(make_up_again(draft, chosen, left / 6, progress))
+            part.offer(make_up_again(draft, chosen, left / 6, progress), draft)
     for first in range(0, len(part.system.trains), RETIMED_TRAINS - 2):
         if progress.is_over or (left := progress.remaining - until) <= 0:
             break
         draft = part.draft
         if trains := set(list(draft.humps())[first : first + RETIMED_TRAINS]):
-            part.offer(retime(draft, trains, left / 4, progress))
+            part.offer(retime(draft, trains, left / 4, progress), draft)
 
 
 def _stretches(part: Part) -> Iterator[set[int]]:

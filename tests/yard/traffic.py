@@ -1,6 +1,7 @@
 """Seeded, constructed yard traffic for the samples, the tests and the benchmark."""
 
 import random
+from itertools import pairwise
 
 from railplan import Case
 
@@ -19,7 +20,7 @@ DIRECTIONS = {"E": 8, "S": 4, "W": 6, "N": 3}
 
 
 def generate(seed, systems, settings, trains_a_day, days=1, groups=(2, 6), wagons=(40, 62), through=0.2, pace=None):
-    """``systems`` maps names to (humps, tracks, engines); ``pace`` is hump minutes a wagon, or None for the settings'."""
+    """``systems`` maps names to (humps, tracks, engines); ``pace`` is hump minutes a wagon, if given."""
     rng = random.Random(seed)
     places = [(f"{way}{order}", way, order) for way, count in DIRECTIONS.items() for order in range(1, count + 1)]
     arrivals, loads = [], []
@@ -31,7 +32,7 @@ def generate(seed, systems, settings, trains_a_day, days=1, groups=(2, 6), wagon
             cuts = [0, *sorted(rng.sample(range(1, length), rng.randint(*groups) - 1)), length]
             row = {"Train": train, "System": system, "Arrival": time, "Through": rng.random() < through}
             arrivals.append(row | {"Hump time": None if pace is None else round(pace * length)})
-            for low, high in zip(cuts, cuts[1:], strict=False):
+            for low, high in pairwise(cuts):
                 place = rng.choices(places, [pull[way] for _, way, _ in places])[0][0]
                 weight = (high - low) * rng.choice((22, 75, 75))
                 loads.append({"Train": train, "Destination": place, "Wagons": high - low, "Weight": weight})

@@ -39,7 +39,7 @@ class Bound:
         self._saved_in_all = most_saved_in_batches(self.practice, self.system, range(len(self.system.groups)))
         yield self.value
 
-    def by_pricing(self, seconds: float, progress: Progress[Any]) -> Iterator[float]:
+    def by_pricing(self, progress: Progress[Any]) -> Iterator[float]:
         from railplan.yard.bounds.pricing import price_groups
 
         practice, system = self.practice, self.system

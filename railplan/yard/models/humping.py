@@ -153,7 +153,7 @@ def _keep_make_up(model: Any, draft: Draft, consist: Consist, starts: Times, pul
 
 
 def _keep_track_order(model: Any, draft: Draft, starts: Times, pulls: Times) -> None:
-    """Y6: on each track, the next train's humpings start after the pull-out. Each train takes the longest-free track."""
+    """Y6: a train's humpings start after the pull-out ahead of it on its track, the one free for longest."""
     spans = {index: draft.track_span(consist) for index, consist in enumerate(draft.consists)}
     holders: dict[int, int] = {}
     for index, track in number_spans(spans, draft.system.tracks).items():

@@ -1,4 +1,4 @@
-"""The make-up stage: with the humping fixed, choose among candidate outbound trains. This mends the paper's Model II."""
+"""The make-up stage: with the humping fixed, choose among candidate trains. It is Tang, Xie and Yu's Model II."""
 
 from __future__ import annotations
 

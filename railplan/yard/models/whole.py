@@ -50,20 +50,26 @@ class WholeModel:
             rule()
         for rule in (self._tracks, self._pull_outs, self._wagon_hours):
             rule()
-        self.program = Program(model, **PRECISE)
 
     def solve(
         self,
         seconds: float,
         progress: Progress[Any],
-        on_draft: Callable[[Draft], object],
         on_bound: Callable[[float], object],
         should_stop: Callable[[], bool],
-    ) -> None:
-        def found(values: Values) -> None:
-            on_draft(self._draft(values))
-
-        self.program.solve(progress, seconds, on_solution=found, on_bound=on_bound, should_stop=should_stop)
+    ) -> Draft | None:
+        model = self.model
+        best = Program(model, **PRECISE).solve(progress, 0.85 * seconds, on_bound=on_bound, should_stop=should_stop)
+        if best.values is None or should_stop():
+            return None
+        known = [(variable, best.values(variable)) for variable in model.component_data_objects(pyo.Var)]
+        # Of the plans that are as good, take one that holds no train, and leaves none unhumped, for nothing.
+        model.rules.add(model.cost.expr <= best.objective + 1e-7)
+        model.cost.set_value(sum(model.start[train] - self.span * model.humped[train] for train in self.earliest))
+        for variable in model.leaves.values():
+            variable.fix(round(best.values(variable)))
+        tidy = Program(model, **PRECISE).solve(progress, 0.15 * seconds, start=known)
+        return self._draft(tidy.values or best.values)
 
     def _window(self, train: int) -> tuple[float, float]:
         return self.earliest[train], max(self.earliest[train], self.practice.end - self.system.trains[train].hump_time)
@@ -175,6 +181,6 @@ class WholeModel:
         consists = [
             Consist(groups, value(model.pull[head]) if fate is model.leaves else None)
             for (head, members), fate in product(self.members.items(), (model.leaves, model.stays))
-            if (groups := tuple(group for group in members if value(fate[group, head]) > 0.5))
+            if (groups := tuple(group for group in sorted(members) if value(fate[group, head]) > 0.5))
         ]
         return Draft(self.practice, self.system, starts, consists)

@@ -117,8 +117,8 @@ def appraise(state: State, consist: int) -> int:
     else:
         missing = yard.min_wagons * 1.1 - wagons
         gone = last + yard.pull_time + yard.impatience * missing * state.groups[record.head].interval
-        if gone < yard.end:
-            record.new_freed, record.new_cost = int(gone), wagons * (gone - yard.never)
+        if gone < yard.hope:
+            record.new_freed, record.new_cost = int(min(gone, yard.end)), wagons * (gone - yard.never)
     return OUT_OF_ORDER if last - first > yard.accumulation else verdict
 
 

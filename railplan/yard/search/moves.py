@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from railplan.yard.search.consists import (
     SOUND,
     appraise,
@@ -154,12 +156,12 @@ def _change_wait(state: State, index: int) -> None:
             place -= 1
         if place and kind < 0.3:
             hold(state, trains[place - 1].at, NEVER)
-        else:
+        elif trains[place].at <= index:
             hold(state, trains[place].at, ZERO)
         return
     train = trains[index]
     distance = 1 + int(chance(state) ** 3 * 4 * yard.spacing)
-    if kind < 0.01:
+    if kind < 0.1 and (train.place + 1 == len(trains) or trains[trains[train.place + 1].at].start == NEVER):
         hold(state, index, NEVER)
     elif kind < 0.35 and train.hold:
         hold(state, index, ZERO)
@@ -201,21 +203,24 @@ def _change_pull_outs(state: State, group: int) -> None:
 
 
 @entry_point
-def anneal(state: State, tries: int, temperature: float) -> None:
+def anneal(state: State, groups: np.ndarray, trains: np.ndarray, tries: int, temperature: float) -> None:
+    """Try changes that begin at one of these groups or trains."""
     yard = state.yard[0]
     for _ in range(tries):
         begin(state)
-        group, kind = int(chance(state) * len(state.groups)), chance(state)
+        group, kind = groups[int(chance(state) * len(groups))], chance(state)
         patience = 0.0 if chance(state) < 0.4 else 4 * yard.spacing * chance(state) ** 2
-        if kind < 0.16 or state.groups[group].consist == NONE:
-            train = int(chance(state) * len(state.trains))
+        if len(trains) and (kind < 0.16 or state.groups[group].consist == NONE):
+            train = trains[int(chance(state) * len(trains))]
             if chance(state) < 0.5:
                 _change_order(state, train)
             else:
                 _change_wait(state, train)
             if patience == 0 and min(yard.tolerance, yard.accumulation) < math.inf:
                 _evict(state)
-        elif kind < 0.2:
+        elif state.groups[group].consist == NONE:
+            continue
+        elif kind > 0.96:
             _change_pull_outs(state, group)
         else:
             _change_make_up(state, group)

@@ -20,6 +20,7 @@ from railplan.yard.search.consists import (
 from railplan.yard.search.state import BOOK, FREE, NEVER, NONE, ZERO, State, entry_point, kernel
 
 TRACKS, ENGINES = 0, 1
+HASTE = 1e-4  # the cost of a train's waiting for a tick, so that none is held for nothing
 
 
 @kernel
@@ -96,6 +97,8 @@ def retime(state: State) -> None:
             _remember(state, index)
             disturbed = max(disturbed, min(NEVER, max(start, train.start) + train.block))
             train.start = start
+            if start == NEVER:
+                train.hold = NEVER
             for group in range(train.first, train.last):
                 if start == NEVER:
                     move(state, group, NONE)
@@ -212,8 +215,10 @@ def _change(state: State) -> float:
 def keep(state: State, allowance: float) -> bool:
     """Book engines and tracks for a settled change, and keep it if it costs at most ``allowance`` more."""
     yard, consists, log = state.yard[0], state.consists, state.log
-    excess = yard.excess
-    allowance += yard.track_price * excess
+    allowance += yard.track_price * yard.excess
+    for entry in range(yard.retimed):
+        train = state.trains[log[entry].train]
+        allowance -= HASTE * (min(train.start, yard.horizon) - min(train.old_start, yard.horizon))
     if _change(state) > allowance:
         return False
     for entry in range(yard.dirty):
@@ -232,7 +237,6 @@ def keep(state: State, allowance: float) -> bool:
                 record = consists[log[entry].consist]
                 record.wagons, record.pull, record.cost = record.new_wagons, record.new_pull, record.new_cost
                 record.taken, record.freed = record.new_taken, record.new_freed
-            yard.cost += change
             return True
         for entry in range(yard.dirty):
             _book_track(state, log[entry].consist, FREE)
@@ -271,7 +275,7 @@ def load(state: State) -> None:
         record.cost = 0.0
     for tick in range(yard.horizon):
         state.ticks[TRACKS, tick] = state.ticks[ENGINES, tick] = 0
-    yard.excess, yard.cost = 0, 0.0
+    yard.excess = 0
     for group in range(len(groups)):
         consist, groups[group].consist = groups[group].consist, NONE
         if trains[groups[group].train].start != NEVER:

@@ -63,7 +63,7 @@ def new_state(practice: Practice, system: System, seed: int) -> State:
             1,
             "humps tracks engines in_order min_wagons max_wagons pull_time last_pull horizon longest_block "
             "random stamp moved dirty retimed low high shifted_from shifted_to excess",
-            "end never max_weight tolerance accumulation spacing cost impatience track_price",
+            "end never max_weight tolerance accumulation spacing impatience hope track_price",
         ),
         _records(
             len(system.trains),

@@ -60,7 +60,8 @@ def _is_better(kpi: Kpi, change: float) -> bool:
 def tiles(kpis: Sequence[Kpi], baseline: Sequence[Kpi] = ()) -> str:
     """HTML for assets/figures.css. A change is told by an arrow and a word, not by colour alone."""
     across = math.ceil(len(kpis) / (math.ceil(len(kpis) / MOST_TILES_ACROSS) or 1))  # rows of even length
-    return f'<div class="rp-tiles" style="--across: {across}">{"".join(_tile(kpi, difference(kpi, baseline)) for kpi in kpis)}</div>'
+    drawn = "".join(_tile(kpi, difference(kpi, baseline)) for kpi in kpis)
+    return f'<div class="rp-tiles" style="--across: {across}">{drawn}</div>'
 
 
 def _tile(kpi: Kpi, change: float | None) -> str:

@@ -24,7 +24,7 @@ def run() -> None:
         mine.language = asked
     set_language(mine.language)
     page = _navigation()
-    st.set_page_config(f"{page.title} · railplan", styles.ASSETS / "icon.svg", layout="wide")
+    st.set_page_config(f"{page.title} · railplan", layout="wide")
     _dress(mine)
     is_admitted = access.is_admitted()
     _menu(mine, page if is_admitted else None)
@@ -76,9 +76,10 @@ def _dress(mine: desk.Desk) -> None:
         f'document.cookie = "{name}={value}; path=/; max-age=31536000; samesite=lax";'
         for name, value in cookies.items()
     )
-    st.container(key="unseen").html(
-        f'<script>{script} document.documentElement.lang = "{mine.language}";</script>', unsafe_allow_javascript=True
-    )
+    script += f'document.documentElement.lang = "{mine.language}";'
+    # Streamlit's page_icon would load NumPy and Pillow before the first page.
+    script += f'document.querySelector("link[rel~=icon]").href = "{styles.data_address("icon.svg", "image/svg+xml")}";'
+    st.container(key="unseen").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
 def _menu(mine: desk.Desk, page: StreamlitPage | None) -> None:

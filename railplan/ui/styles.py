@@ -10,9 +10,12 @@ ASSETS = Path(__file__).parent / "assets"
 
 
 @cache
+def data_address(name: str, media_type: str) -> str:
+    return f"data:{media_type};base64,{base64.b64encode((ASSETS / name).read_bytes()).decode()}"
+
+
 def font() -> str:
-    data = base64.b64encode((ASSETS / "Vazirmatn.woff2").read_bytes()).decode()
-    source = f'url(data:font/woff2;base64,{data}) format("woff2")'
+    source = f"url({data_address('Vazirmatn.woff2', 'font/woff2')})"
     return f"<style>@font-face {{ font-family: Vazirmatn; font-weight: 100 900; src: {source}; }}</style>"
 
 

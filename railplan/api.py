@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable, Mapping
-from typing import IO, Any
+from typing import Any
 
 from railplan.case import Case
 from railplan.i18n import Message
@@ -14,9 +13,10 @@ from railplan.solver.progress import Progress
 from railplan.solver.result import Result, Status, Violation
 from railplan.workbook.faults import Fault, InputError
 from railplan.workbook.files import Source, load
+from railplan.workbook.output import Target
 
-Target = str | os.PathLike[str] | IO[bytes]
 DEFAULT_TIME_LIMIT = 20.0
+FINISHING = 2.0  # seconds in which a planner may still tidy a plan that is proven best
 
 
 def read(source: Source, module: str | None = None, settings: Mapping[str, Any] | None = None) -> Case:
@@ -47,10 +47,10 @@ def solve(
         stop,
     )
     try:
-        progress.together(lambda: planner.solve(problem, progress))
+        progress.together(lambda: planner.solve(problem, progress), after_proof=FINISHING)
     finally:
         progress.close()
-    if progress.result().status is Status.NO_PLAN:
+    if progress.result().status is Status.NO_PLAN and progress.elapsed > 0.8 * time_limit:
         progress.note(Message("No plan was found in the time allowed, but one may exist. Allow more time."))
     return progress.result()
 

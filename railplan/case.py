@@ -23,7 +23,8 @@ class Case:
     def from_grids(cls, grids: Grids, module: str | None = None, settings: Mapping[str, Any] | None = None) -> Case:
         from railplan.workbook.reader import detect_module, parse
 
-        module = detect_module(grids, list(MODULES), lambda name: MODULES[name].planner.schema, module)
+        titles = {name: entry.title for name, entry in MODULES.items()}
+        module = detect_module(grids, list(MODULES), lambda name: MODULES[name].planner.schema, module, titles)
         planner = MODULES[module].planner
         book = parse(grids, planner.schema, settings or {})
         return cls(module, book, planner.problem(book))

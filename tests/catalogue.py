@@ -1,10 +1,9 @@
 """The texts marked for translation. `python -m tests.catalogue [PATH...]` prints those without one."""
 
+import ast
 import json
 import sys
 from pathlib import Path
-
-from babel.messages.extract import extract_from_file
 
 from railplan.i18n import catalogue
 
@@ -14,8 +13,9 @@ SOURCES = [ROOT / "app.py", ROOT / "pages", ROOT / "railplan"]
 
 def marked_texts(sources=SOURCES):
     files = [file for source in sources for file in (sorted(source.rglob("*.py")) if source.is_dir() else [source])]
-    keywords = {"_": None, "N_": None, "Message": None}
-    found = (entry[1] for file in files if file.exists() for entry in extract_from_file("python", file, keywords))
+    calls = (node for file in files for node in ast.walk(ast.parse(file.read_bytes())) if isinstance(node, ast.Call))
+    marked = (call.args[0] for call in calls if getattr(call.func, "id", "") in ("_", "N_", "Message") and call.args)
+    found = (text.value for text in marked if isinstance(text, ast.Constant))
     return list(dict.fromkeys(found))
 
 

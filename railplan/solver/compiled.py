@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import inspect
+import re
 from collections.abc import Callable
-from contextlib import ExitStack
-from typing import Any, TypeVar
+from contextlib import ExitStack, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
+from numba import njit, types
 from numba.core import event
 
 from railplan.solver.progress import Progress
 
 Value = TypeVar("Value")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def announcing(progress: Progress[Any], first_call: Callable[[], Value]) -> Value:
@@ -27,3 +33,35 @@ def announcing(progress: Progress[Any], first_call: Callable[[], Value]) -> Valu
 
         with event.install_listener("numba:compile", Announcer()):
             return first_call()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing. Without reference counts, passing it a tuple of arrays is free."""
+    _forget_stale_code(Path(inspect.getfile(function)).parent)
+    return cast(Function, njit(cache=True, nogil=True, _nrt=False, error_model="numpy")(function))
+
+
+def helper(function: Function) -> Function:
+    """Like ``kernel``, for a function that only compiled code calls, which spares compiling its Python entry."""
+    _forget_stale_code(Path(inspect.getfile(function)).parent)
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
+    dispatcher = njit(cache=True, **options)(function)
+    typed_call = dispatcher.get_call_template
+    # numba would otherwise compile a separate copy for each constant that the function is called with.
+    dispatcher.get_call_template = lambda args, kws: typed_call(tuple(map(types.unliteral, args)), kws)
+    return cast(Function, dispatcher)
+
+
+@cache
+def _forget_stale_code(folder: Path) -> None:
+    """numba notices a change to a function's own file, but not to the files of the functions compiled into it."""
+    sources = [
+        source
+        for source in folder.glob("*.py")
+        if re.search(rb"^@(kernel|helper)|np\.dtype", source.read_bytes(), re.M)
+    ]
+    newest = max(source.stat().st_mtime for source in sources)
+    for index in folder.glob("__pycache__/*.nbi"):
+        with suppress(OSError):
+            if index.stat().st_mtime < newest:
+                index.unlink()

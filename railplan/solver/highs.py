@@ -10,10 +10,13 @@ from typing import Any
 
 import highspy
 import numpy as np
+
+from railplan.solver import algebra  # noqa: F401  (it must be the first to load Pyomo)
+from railplan.solver.progress import Progress
+
+# isort: split
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
-
-from railplan.solver.progress import Progress
 
 INFINITY = float("inf")
 Values = Callable[[Any], float]

@@ -68,17 +68,18 @@ class Progress(Generic[Plan]):
         """Every loop of every method asks this several times a second."""
         return self.remaining <= 0 or self.is_proven or self.is_infeasible
 
-    def offer(self, plan: Plan) -> bool:
+    def offer(self, plan: Plan, wins_ties: bool = False) -> bool:
         """Keep the plan if it is the best so far and breaks no rule."""
         objective = self._objective_of(plan)
-        if objective >= self.objective - 1e-7:
+        margin = 1e-5 if wins_ties else -1e-7
+        if objective >= self.objective + margin:
             return False
         if broken := self._judge(plan):
             log.debug("a plan was refused: %s", broken[0])
             self.rejected.append(broken[0])
             return False
         with self._lock:
-            if objective >= self.objective or self._closed:
+            if objective >= self.objective + margin or self._closed:
                 return False
             self.plan, self.objective = plan, objective
             if self._first_plan is None:
@@ -119,10 +120,11 @@ class Progress(Generic[Plan]):
             self.is_compiling, self.stage = False, before
             self._tell()
 
-    def together(self, *methods: Callable[[], object]) -> None:
-        """Run methods in threads until all return or the solve is over. The first error is raised here.
+    def together(self, *methods: Callable[[], object], after_proof: float = 0.05) -> None:
+        """Run methods in threads until all return, time is up, or ``after_proof`` seconds after a proof.
 
-        They only use both cores inside HiGHS and ``nogil`` numba code. One that overruns is left to end by itself.
+        The first error is raised here. Threads only use both cores inside HiGHS and ``nogil`` numba code. One that
+        overruns is left to end by itself.
         """
         errors: list[BaseException] = []
 
@@ -142,7 +144,7 @@ class Progress(Generic[Plan]):
         while not errors and time.monotonic() < give_up and (alive := [t for t in threads if t.is_alive()]):
             alive[0].join(0.01)
             if self.remaining <= 0 or self.is_proven:
-                give_up = min(give_up, time.monotonic() + (0.05 if self.is_proven else GRACE))
+                give_up = min(give_up, time.monotonic() + (after_proof if self.remaining > 0 else GRACE))
         if errors:
             raise errors[0]
 

@@ -1,0 +1,109 @@
+"""Improves a timetable: undo some nearby decisions, settle those conflicts afresh, and let all other trains shift."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from railplan.clock import DAY
+from railplan.line.solving.branching import FOUND, explore, plant
+from railplan.line.solving.records import EPSILON, NONE, Network
+from railplan.line.solving.timing import add_arc, pack, refresh_times, release_arc, sweep, unpack
+from railplan.solver.compiled import helper, kernel
+
+WORK_A_MOVE = 600
+
+
+@kernel
+def seed_random(seed: int) -> None:
+    np.random.seed(seed)
+
+
+@helper
+def _pick_decision(net: Network, seeks_overrun: bool) -> Any:
+    """A random decision that costs something; where limits are overrun, one of those that cost most."""
+    first, count = net.state[0].num_base_arcs, net.state[0].num_arcs - net.state[0].num_base_arcs
+    pick = first + int(np.random.random() * count)
+    for _ in range(8):
+        if net.arcs[pick].flow > EPSILON and not seeks_overrun:
+            break
+        other = first + int(np.random.random() * count)
+        if net.arcs[other].flow >= net.arcs[pick].flow:
+            pick = other
+    return net.arcs[pick]
+
+
+@helper
+def _shake(net: Network, cutoff: float, seeks_overrun: bool) -> bool:
+    """Release the decisions along one train, along two, or in a region, and mostly reverse the one at the centre."""
+    events, times, state = net.events, net.times, net.state[0]
+    refresh_times(net)
+    chosen = _pick_decision(net, seeks_overrun)
+    tail, head, length = chosen.other_tail, chosen.other_head, chosen.other_length
+    pair, day, side = chosen.pair, chosen.day, 1 - chosen.side
+    centre = chosen.tail if events[chosen.tail].train != NONE else chosen.head
+    partner = chosen.head if events[chosen.head].train != NONE else chosen.tail
+    if np.random.random() < 0.5:
+        centre, partner = partner, centre
+    kind, train = np.random.random(), events[centre].train
+    other = events[partner].train if kind < 0.15 else train
+    before, after = (
+        -7 * state.run_time * math.log(np.random.random()),
+        -14 * state.run_time * math.log(np.random.random()),
+    )
+    if 0.15 < kind < 0.25:
+        before = after = 10.0 * DAY
+    radius = 10 * state.run_time * np.random.random() if kind > 0.85 else 0.0
+    for index in range(state.num_base_arcs, state.num_arcs):
+        arc = net.arcs[index]
+        one, two = events[arc.tail].train, events[arc.head].train
+        if pair != NONE and arc.pair == pair and arc.day == day:
+            is_near = True
+        elif radius:
+            event = arc.tail if one != NONE else arc.head
+            later = times[event] - times[centre]
+            if state.repeats:
+                later = (later + DAY / 2) % DAY - DAY / 2
+            is_near = abs(later - 0.3 * radius) + abs(events[event].minute - events[centre].minute) <= 1.3 * radius
+        elif one == train or two == train:
+            is_near = -before <= times[arc.tail if one == train else arc.head] - times[centre] <= after
+        elif one == other or two == other:
+            is_near = -before <= times[arc.tail if one == other else arc.head] - times[partner] <= after
+        else:
+            is_near = False
+        # An arc with time to spare only slows the timing down; its conflict is found again if it returns.
+        if is_near or events[arc.head].delay - events[arc.tail].delay - arc.length > state.run_time / 3:
+            release_arc(net, index)
+    sweep(net)
+    if tail != NONE and np.random.random() < 0.92:
+        if add_arc(net, tail, head, length, cutoff) >= cutoff:
+            return False
+        arc = net.arcs[state.num_arcs - 1]
+        arc.pair, arc.day, arc.side = pair, day, side
+    return True
+
+
+@kernel
+def anneal(
+    net: Network, current: Any, best: Any, best_times: Any, temperature: float, overruns: bool, work: int
+) -> None:
+    """Make moves from the packed network ``current``, and keep the best one seen in ``best`` and ``best_times``."""
+    state = net.state[0]
+    pause = state.work + work
+    while state.work < pause:
+        unpack(net, current)
+        state.work += 5
+        cutoff = current[0] - temperature * math.log(np.random.random()) + EPSILON
+        if state.num_arcs > state.num_base_arcs and not _shake(net, cutoff, overruns):
+            continue
+        plant(net, cutoff)
+        give_up = state.work + min(WORK_A_MOVE, work)
+        while explore(net, give_up - state.work) == FOUND:
+            pack(net, current)
+            state.cutoff = state.value - 1e-4
+            if state.value < best[0] - 1e-4:
+                pack(net, best)
+                for event in range(len(best_times)):
+                    best_times[event] = net.times[event]

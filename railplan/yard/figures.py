@@ -45,7 +45,7 @@ def summary(usage: Usage) -> Summary:
     usual = wagon_hours(usage.yard, first_fit_plan(usage.yard))
     gain = Kpi(
         "gain",
-        N_("Gain over first-fit"),
+        N_("Gain over first-come working"),
         _share(usual - wagon_hours(usage.yard, usage.plan), usual),
         format="percent",
         better="higher",
@@ -129,7 +129,7 @@ def by_shift(usage: Usage) -> Table:
     ]
     usual = Usage(usage.yard, first_fit_plan(usage.yard))
     saved = [_rounded(_standing(usual, period) - _standing(usage, period)) for period in periods]
-    rows.append([Message("Dwell saved against first-fit"), Message("wagon-hours"), *saved])
+    rows.append([Message("Dwell saved against first-come working"), Message("wagon-hours"), *saved])
     names = N_("Day shift"), N_("Night shift"), N_("Whole plan")
     return Table(
         N_("By shift"),

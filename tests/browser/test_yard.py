@@ -9,14 +9,14 @@ def test_solve_read_study_and_check(dashboard):
     dashboard.open("yard")
     dashboard.load_sample(0)
     dashboard.solve(60)
-    dashboard.expect_text("Gain over first-fit")
+    dashboard.expect_text("Gain over first-come working")
     dashboard.expect_text("Classification track 2")
     for tab, text in (
         ("Hump sequence", "Hump work list"),
         ("Outbound trains", "Engine work list"),
         ("Wagons in the yard", "Before the hump"),
         ("Find a group", "(20 wagons for Semnan) arrives on train 101"),
-        ("By shift", "Dwell saved against first-fit"),
+        ("By shift", "Dwell saved against first-come working"),
         ("Bottleneck", "Find what limits the yard"),
     ):
         dashboard.tab(tab)

@@ -52,7 +52,7 @@ def results(case: Case, result: Result[YardPlan]) -> None:
     def wagons() -> None:
         def draw() -> go.Figure:
             usual = Usage(usage.yard, first_fit_plan(usage.yard))
-            return charts.wagons_in_yard(usage, usual, _("With first-fit working, without through trains"))
+            return charts.wagons_in_yard(usage, usual, _("With first-come working, without through trains"))
 
         widgets.show_chart(widgets.remember(result, "wagons", draw), "wagons-in-yard")
 

@@ -17,6 +17,7 @@ from railplan.solver.progress import Progress
 
 Value = TypeVar("Value")
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"cache": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def announcing(progress: Progress[Any], first_call: Callable[[], Value]) -> Value:
@@ -38,14 +39,14 @@ def announcing(progress: Progress[Any], first_call: Callable[[], Value]) -> Valu
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing. Without reference counts, passing it a tuple of arrays is free."""
     _forget_stale_code(Path(inspect.getfile(function)).parent)
-    return cast(Function, njit(cache=True, nogil=True, _nrt=False, error_model="numpy")(function))
+    return cast(Function, njit(nogil=True, **_OPTIONS)(function))
 
 
 def helper(function: Function) -> Function:
     """Like ``kernel``, for a function that only compiled code calls, which spares compiling its Python entry."""
     _forget_stale_code(Path(inspect.getfile(function)).parent)
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
-    dispatcher = njit(cache=True, **options)(function)
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    dispatcher: Any = njit(**options)(function)
     typed_call = dispatcher.get_call_template
     # numba would otherwise compile a separate copy for each constant that the function is called with.
     dispatcher.get_call_template = lambda args, kws: typed_call(tuple(map(types.unliteral, args)), kws)

@@ -53,20 +53,16 @@ class Beam:
             self.first_row[PER_TRAIN * behind + PROJECTED] = max(0.0, projected)
         self.corridor = Corridor(runners, legs, np.zeros((len(order), 2 * len(line.blocks))), num_starts)
 
-    def search(self, width: int, height: int, stride: int, should_stop: Callable[[], bool]) -> Any:
-        """Every train's event times. ``height`` up trains are planned at a time, and ``stride`` of them are kept."""
-        row, done = self.first_row[None].copy(), 0
-        while done < len(self.ups):
-            is_last = done + height >= len(self.ups)
-            steps = self._steps(self.ups[done : done + height], is_last)
+    def search(self, width: int, height: int, should_stop: Callable[[], bool]) -> Any:
+        """Every train's event times, or None if stopped. ``height`` up trains are planned at a time."""
+        row = self.first_row[None].copy()
+        for done in range(0, len(self.ups), height):
+            steps = self._steps(self.ups[done : done + height], done + height >= len(self.ups))
             choices = self._best_choices(row, steps, width, should_stop)
             if choices is None:
                 return None
-            kept = set(self.ups[done : done + stride])
             for step, choice in zip(steps, choices, strict=True):
-                if is_last or step[0] in kept:
-                    follow(self.corridor, row, choice, *step, row)
-            done += height if is_last else stride
+                follow(self.corridor, row, choice, *step, row)
         return self.corridor.times
 
     def _steps(self, ups: list[int], is_last: bool) -> list[Step]:
@@ -80,7 +76,7 @@ class Beam:
         out = (np.empty(room), np.empty(room, np.int64), np.empty(room, CHOICE))
         table = np.empty(1 << (2 * room).bit_length(), np.int32)
         spaces = np.empty((2, width, row.shape[1]), np.float32)
-        rows, costs, history, live = row, np.zeros(1), [], set()
+        rows, costs, history, live = row, np.zeros(1), [], set[int]()
         for at, step in enumerate(steps):
             if should_stop():
                 return None

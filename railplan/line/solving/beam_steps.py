@@ -39,7 +39,7 @@ class Corridor(NamedTuple):
 def _run(corridor: Corridor, row: Any, train: int, target: int, start: float, commits: bool) -> Any:
     """Take a train on to a station. Returns its delay there, the cost of waiting on the way, and its unused slack."""
     runner, legs = corridor.runners[train], corridor.legs[train]
-    num_blocks, delay = len(legs), np.float64(row[PER_TRAIN * train + DELAY])
+    num_blocks, delay = len(legs), 0.0 + row[PER_TRAIN * train + DELAY]
     own = PER_TRAIN * len(corridor.runners) + runner.side * num_blocks
     opposite = PER_TRAIN * len(corridor.runners) + (2 - runner.side) * num_blocks - 1
     cost = slack = 0.0
@@ -72,8 +72,8 @@ def _wait_for(corridor: Corridor, train: int, at: int, delay: float, other_arriv
 @helper
 def _settle(corridor: Corridor, row: Any, train: int, at: int, delay: float, commits: bool) -> float:
     """Leave a train at a station with this delay. Returns the change in what following is expected to cost."""
-    runners, first, change = corridor.runners, PER_TRAIN * train, 0.0
-    was, projected = np.float64(row[first + DELAY]), max(delay, row[first + PROJECTED])
+    runners, first = corridor.runners, PER_TRAIN * train
+    was, projected = 0.0 + row[first + DELAY], max(delay, row[first + PROJECTED])
     if row[first + REACHED] == 0:
         was = max(was, runners[train].window)
     now = max(delay, runners[train].window) if at == 0 else delay
@@ -209,4 +209,4 @@ def follow(corridor: Corridor, rows: Any, choices: Any, up: int, down: int, new_
         for at in range(len(row)):
             row[at] = parent[at]
         starts = (_start(corridor, up, choice.up_start), _start(corridor, down, choice.down_start))
-        _meet(corridor, row, up, down, np.int64(choice.station), starts, True)
+        _meet(corridor, row, up, down, 0 + choice.station, starts, True)

@@ -151,7 +151,7 @@ def _linked(arcs: list[tuple[int, int, float, float]], events: Any, size: int) -
 
 
 def _places(line: Line, firsts: list[int]) -> tuple[Any, Any]:
-    places, callers = [], []
+    places, callers = [], list[int]()
     for place in range(2 * len(line.stations) - 1):
         tracks, begin = 0 if place % 2 else line.stations[place // 2].tracks or 0, len(callers)
         if tracks > 1:

@@ -144,7 +144,7 @@ class Search:
         unpack(self.net, current)
         costly = np.count_nonzero(self.net.arcs["flow"][self.state["num_base_arcs"] : self.state["num_arcs"]] > EPSILON)
         overruns, began, shared = self._overruns(start), time.monotonic(), start.value
-        unit = self.overrun_price if overruns else start.value / max(1, costly)
+        unit = self.overrun_price if overruns else start.value / max(1, int(costly))
         while (share := (time.monotonic() - began) / max(seconds, 0.01)) < 1 and not self.is_late():
             anneal(self.net, current, best, times, unit * hot * (cold / hot) ** share, overruns, self.slice)
             if best[0] < shared and (overruns or self.progress.elapsed > self.last_offer + 1):
@@ -186,7 +186,7 @@ class Search:
         )
         while width >= 50 and not self.is_late():
             began, height = self.progress.elapsed, self.random.choice((3, 4, 5))
-            times = Beam(self.line, starts, self.random.random() < 0.5, 15).search(width, height, height, self.is_late)
+            times = Beam(self.line, starts, self.random.random() < 0.5, 15).search(width, height, self.is_late)
             if times is None:
                 return
             pace = (self.progress.elapsed - began) / width

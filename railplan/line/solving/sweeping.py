@@ -79,8 +79,9 @@ def _turns(net: Network, order: Order) -> Any:
     later, sooner = np.maximum(one, other), np.minimum(one, other)
     up, down = np.where(pairs["step"] == 1, one, other), np.where(pairs["step"] == 1, other, one)
     if order is Order.BY_TIME or len(net.duties) or len(net.closures):
-        ends = (pairs["event"], pairs["event"] + pairs["count"], pairs["other_event"] + 1)
-        ends += (np.where(pairs["is_opposing"], pairs["other_event"] + 1 - pairs["count"], 0),)
+        # Opposing trains meet at about the mean of the times at which both enter and leave what they share.
+        own, others = pairs["event"], pairs["other_event"] + 1
+        ends = (own, own + pairs["count"], others, others - pairs["count"])
         meets = sum(fastest[end * pairs["is_opposing"]] for end in ends) / 4
     else:
         first, then = {Order.BY_UP_TRAIN: (up, down), Order.BY_DOWN_TRAIN: (down, up)}.get(order, (later, sooner))
@@ -92,7 +93,7 @@ def sweep_line(net: Network, start: Any, kept: float, order: Order, width: int, 
     """Keep the first share of a packed timetable's decisions, and make the rest anew. Returns it packed, or None."""
     turns, fastest = _turns(net, order), net.events["fastest"][1 : net.trains["last"][-1] + 1]
     is_timed = net.state["repeats"][0] or len(net.duties) or len(net.closures)
-    ticks = np.arange(fastest.min(), fastest.max() + 240, net.state["run_time"][0]) if is_timed else []
+    ticks = np.arange(fastest.min(), fastest.max() + 240, net.state["run_time"][0]) if is_timed else np.empty(0)
     horizons = np.unique(np.concatenate([turns[turns < NEVER], ticks, [NEVER]]))
     horizons = horizons[int(kept * len(horizons)) :]
     net.pairs["turn"], net.state["by_time"] = turns, 1

@@ -145,10 +145,10 @@ class GraphPaper:
 
     def _named(self) -> set[int]:
         """The stations whose names fit, those where most trains start, end or stop first."""
-        importance = [0.0] * len(self.line.stations)
+        importance = [float(station.has_prayer_hall) for station in self.line.stations]
         for train in self.line.trains:
             for station, stop in zip(train.route, train.stops, strict=True):
-                importance[station] += 100 if station in (train.origin, train.destination) else stop > 0
+                importance[station] += 100 if station in (train.origin, train.destination) else (stop > 0) / 10
         gap = (_TEXT_HEIGHT - 2) * self._length / self._height
         named: dict[int, float] = {}
         for at in sorted(range(len(importance)), key=lambda at: -importance[at]):

@@ -139,5 +139,10 @@ PRAYER = LinePlanner(
             N_("Tehran–Mashhad"),
             N_("The line's 50 stations, some at estimated positions, and 24 constructed trains."),
         ),
+        Sample(
+            "tehran-mashhad-fa.xlsx",
+            N_("Tehran–Mashhad in Persian"),
+            N_("The same line and constructed trains, with Persian names."),
+        ),
     ),
 )

@@ -60,8 +60,9 @@ def summary(line: Line, timetable: Timetable) -> Summary:
         if line.counts_from_earliest
         else N_("Time lost against running alone, with each train counted by its weight, plus unplanned standing.")
     )
+    delay_unit = N_("minutes") if all(train.weight == 1 for train in line.trains) else N_("weighted minutes")
     kpis = [
-        Kpi("delay", N_("Delay"), sum(trip.delay for trip in trips), N_("minutes"), better="lower", help=delay_help),
+        Kpi("delay", N_("Delay"), sum(trip.delay for trip in trips), delay_unit, better="lower", help=delay_help),
         Kpi(
             "mean_journey",
             N_("Average journey"),

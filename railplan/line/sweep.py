@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 import plotly.graph_objects as go
@@ -13,6 +13,7 @@ from railplan.display.report import Field, Table
 from railplan.i18n import N_, Message, _
 from railplan.line.prayer_report import prayer_stops
 from railplan.line.problem import Line, Timetable
+from railplan.line.rules import judge, objective
 from railplan.line.summary import journeys
 from railplan.solver.result import Result, Status
 
@@ -40,6 +41,21 @@ class Trial:
         return sum(trip.minutes for trip in trips), sum(trip.delay for trip in trips), len(stops), after_call
 
 
+def trials(solved: Iterable[tuple[Line, Result[Timetable]]]) -> list[Trial]:
+    """From the narrowest window up. A plan for one window suits every wider one, so it replaces a worse plan there."""
+    found: list[Trial] = []
+    narrower = None
+    for line, result in solved:
+        assert line.prayers is not None
+        if narrower and result.status is not Status.OPTIMAL and not judge(line, narrower):
+            cost = objective(line, narrower)
+            if result.objective is None or cost < result.objective:
+                result = replace(result, status=Status.FEASIBLE, objective=cost, plan=narrower)
+        narrower = result.plan
+        found.append(Trial(line.prayers.window, line, result))
+    return found
+
+
 def sweep_table(trials: Sequence[Trial]) -> Table:
     fields = (
         Field(N_("Prayer window (minutes)"), "number"),
@@ -55,21 +71,22 @@ def sweep_table(trials: Sequence[Trial]) -> Table:
 
 
 def sweep_chart(trials: Sequence[Trial]) -> go.Figure:
-    windows, totals = [trial.window for trial in trials], [trial.figures()[0] for trial in trials]
-    chart = theme.figure(height=320)
-    chart.add_scatter(
-        x=windows,
-        y=totals,
-        mode="lines+markers+text",
-        text=["" if total is None else f"{total:,.0f}" for total in totals],
-        textposition="top right",
-        cliponaxis=False,
-        marker={"size": 9},
-        hovertemplate="%{x}: %{y:,.0f}<extra></extra>",
-    )
-    chart.update_layout(
-        margin={"r": 50},
-        xaxis={"title": _("Prayer window (minutes)"), "tickvals": windows},
-        yaxis={"title": _("Total journey time (minutes)"), "tickformat": ","},
-    )
-    return chart
+    windows, figures = [trial.window for trial in trials], [trial.figures() for trial in trials]
+    chart = theme.figure(height=320).set_subplots(1, 2, horizontal_spacing=0.12)
+    for index, title in enumerate((_("Total journey time (minutes)"), _("Delay (weighted minutes)"))):
+        values = [row[index] for row in figures]
+        chart.add_scatter(
+            x=windows,
+            y=values,
+            mode="lines+markers+text",
+            text=["" if value is None else f"{value:,.0f}" for value in values],
+            textposition="top right",
+            cliponaxis=False,
+            marker={"size": 9},
+            hovertemplate="%{x}: %{y:,.0f}<extra></extra>",
+            row=1,
+            col=index + 1,
+        )
+        chart.update_yaxes(title=title, tickformat=",", gridcolor=theme.GRID, automargin=True, col=index + 1)
+    chart.update_xaxes(title=_("Prayer window (minutes)"), tickvals=windows, gridcolor=theme.GRID, automargin=True)
+    return chart.update_layout(margin={"r": 50}, showlegend=False)

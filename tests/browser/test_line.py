@@ -48,7 +48,7 @@ def test_a_hand_made_timetable_is_marked_and_then_mended_around_its_fixed_train(
     mended = railplan.read(dashboard.download())
     assert railplan.check(mended) == []
     assert mended.problem.existing[0] == railplan.read(SINGLE_TRACK.samples[2].path).problem.existing[0]
-    dashboard.tab("Against the existing timetable")
+    dashboard.tab("Comparison")
     expect(legend(dashboard, "graph")).to_contain_text(["Existing timetable"])
 
 
@@ -74,5 +74,5 @@ def test_the_sweep_of_the_prayer_window(dashboard):
     dashboard.tab("Prayer window")
     dashboard.click("Solve for each window")
     dashboard.wait_for_study()
-    expect(dashboard.keyed("sweep").locator(".point")).to_have_count(5)
+    expect(dashboard.keyed("sweep").locator(".point")).to_have_count(10)
     expect(legend(dashboard, "overlay")).to_contain_text(["Window of 60 minutes"])

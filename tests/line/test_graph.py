@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from railplan.display.theme import instant
-from railplan.line import charts
+from railplan.line import charts, maps
 from railplan.line.graph import time_distance
 from railplan.line.rules import judge
 from tests.line.workbooks import MEET, timetabled
@@ -70,7 +70,7 @@ def test_names_stay_text_in_every_chart():
         charts.block_gantt(line, timetable, (0, 2)),
         charts.station_gantt(line, timetable, (0, 2)),
         charts.capacity_chart(line, timetable),
-        charts.line_map(line, timetable),
+        maps.line_map(line, timetable),
     ]
     for text in (str(figure.to_dict()) for figure in figures):
         assert "&lt;i&gt;" in text

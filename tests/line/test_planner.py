@@ -7,17 +7,15 @@ import railplan
 from railplan.case import Case
 from railplan.line.planner import PRAYER, SINGLE_TRACK
 from railplan.line.simulation import Disturbance, simulate
-from tests.line.workbooks import timetabled
+from tests.line.workbooks import NOON_HALL, timetabled
 from tests.samples.line import BUILDERS
 
 SAMPLES = (*SINGLE_TRACK.samples, *PRAYER.samples)
 
 
 def test_the_json_timetable():
-    stations = [("A", 0), ("B", 10, None, None, None, True), ("C", 20)]
-    calls = [(station, "05:00", "12:00", "18:00") for station in "ABC"]
     paths = {"1": ("ABC", "11:55 12:05-12:25 12:35")}
-    line, timetable = timetabled(paths, module="prayer", stations=stations, prayer_times=calls)
+    line, timetable = timetabled(paths, module="prayer", **NOON_HALL)
     tables = json.loads(json.dumps(PRAYER.plan_to_json(line, timetable)))
     assert tables["timetable"] == [
         {"train": "1", "station": "A", "arrival": None, "departure": 715, "prayer": None},
@@ -28,7 +26,7 @@ def test_the_json_timetable():
     assert PRAYER.plan_to_json(line, None) == {"timetable": []}
 
 
-@pytest.mark.parametrize(("sample", "build"), zip(SAMPLES, BUILDERS, strict=True), ids=[s.file for s in SAMPLES])
+@pytest.mark.parametrize(("sample", "build"), list(zip(SAMPLES, BUILDERS, strict=True)), ids=[s.file for s in SAMPLES])
 def test_the_shipped_samples_are_those_of_their_script(sample, build):
     assert railplan.read(sample.path).problem == build().problem
 
@@ -44,7 +42,7 @@ def test_a_solved_template_exports_a_workbook_that_passes_the_check(planner, lan
     case = Case.from_tables(planner.schema.module, *planner.template())
     result, exported = railplan.solve(case, 60), io.BytesIO()
     railplan.export(case, result, exported, language)
-    again = railplan.read(io.BytesIO(exported.getvalue()))
+    again = railplan.read({"plan.xlsx": exported.getvalue()})
     assert again.problem.trains == case.problem.trains
     assert railplan.check(again) == again.book.warnings == []
     assert planner.objective(again.problem, again.problem.existing) == pytest.approx(result.objective, abs=0.01)

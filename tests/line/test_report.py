@@ -1,9 +1,6 @@
 from railplan.line import prayer_report, report
 from railplan.line.summary import summary
-from tests.line.workbooks import MEET, timetabled
-
-HALL = [("A", 0), ("B", 10, None, None, None, True), ("C", 20)]
-CALLS = [(station, "05:00", "12:00", "18:00") for station in "ABC"]
+from tests.line.workbooks import MEET, NOON_HALL, timetabled
 
 
 def plain(table):
@@ -55,7 +52,7 @@ def test_a_meet_with_another_days_train_says_so():
 
 def test_where_prayers_are_held():
     paths = {"1": ("ABC", "11:55 12:05-12:25 12:35"), "2": ("CBA", "17:50 18:00 18:10")}
-    line, timetable = timetabled(paths, module="prayer", stations=HALL, prayer_times=CALLS)
+    line, timetable = timetabled(paths, module="prayer", **NOON_HALL)
     rows = plain(prayer_report.prayers_table(line, timetable))
     assert rows[:3] == [
         ("1", "Fajr", "At the origin", "A", 300, None, 715, 415),

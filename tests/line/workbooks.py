@@ -40,3 +40,8 @@ def timetabled(paths, settings=None, module="single-track", **sheets):
 
 MEET = {"1": ("ABC", "06:00 06:10-06:15 06:25"), "2": ("CBA", "06:05 06:15 06:25")}
 """Train 1 waits five minutes at B for train 2."""
+NOON_HALL = {
+    "stations": [("A", 0), ("B", 10, None, None, None, True), ("C", 20)],
+    "prayer_times": [(station, "05:00", "12:00", "18:00") for station in "ABC"],
+}
+"""Sheets with a prayer hall at B, and the same calls everywhere."""

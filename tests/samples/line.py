@@ -62,6 +62,15 @@ TEHRAN_MASHHAD = [
     ("Mashhad", 926.3, 36.305, 59.625, False),
 ]
 
+PERSIAN_STATIONS = (
+    "تهران،ری،بهرام،ورامین،پیشوا،ابردژ،کویر،گرمسار،یاتری،ده نمک،"
+    "سرخ دشت،لاهور،بیابانک،سمنان،میاندره،آبگرم،گرداب،هفتخوان،لارستان،بنوار،"
+    "امروان،سرخده،دامغان،زرین،کلاتخوان،شاهرود،بسطام،شیرین چشمه،گیلان،بکران،"
+    "جهان آباد،ابریشم،جاجرم،آزادور،سنخواست،جوین،نقاب،اسفراین،بیهق،سبزوار،"
+    "فردوس،عطار،نیشابور،خیام،کاشمر،ابومسلم،تربت،فریمان،سلام،مشهد"
+)
+PERSIAN_CLASSES = {"trainset": "ترن‌ست", "express": "سریع‌السیر", "regular": "عادی"}
+
 # Name, km, latitude, longitude, station tracks, tracks to the next station.
 MIXED_LINE = [
     ("Shahr", 0, 32.62, 51.67, None, 2),
@@ -162,7 +171,7 @@ def tehran_mashhad():
         ("trainset", "06:00", "05:45"),
         ("trainset", "07:00", "07:00"),
         ("express", "08:15", "08:30"),
-        ("regular", "09:45", "10:15"),
+        ("express", "09:45", "10:15"),
         ("trainset", "13:30", "13:00"),
         ("trainset", "14:45", "14:15"),
         ("express", "16:00", "15:45"),
@@ -191,8 +200,18 @@ def tehran_mashhad():
     return case_of("prayer", {"Date": datetime.date(2026, 10, 15)}, sheets)
 
 
-BUILDERS = (mixed_line, small_line, hand_made, tehran_mashhad)
+def tehran_mashhad_in_persian():
+    case = tehran_mashhad()
+    names = PERSIAN_CLASSES | dict(zip((row[0] for row in TEHRAN_MASHHAD), PERSIAN_STATIONS.split("،"), strict=True))
+    tables = {
+        sheet: [{column: names.get(value, value) for column, value in row.items()} for row in rows]
+        for sheet, rows in case.tables.items()
+    }
+    return case.vary(tables=tables)
+
+
+BUILDERS = (mixed_line, small_line, hand_made, tehran_mashhad, tehran_mashhad_in_persian)
 
 if __name__ == "__main__":
     for sample, build in zip((*SINGLE_TRACK.samples, *PRAYER.samples), BUILDERS, strict=True):
-        railplan.export(build(), None, sample.path)
+        railplan.export(build(), None, sample.path, "fa" if build is tehran_mashhad_in_persian else "en")

@@ -8,8 +8,8 @@ import streamlit as st
 
 from railplan.case import Case
 from railplan.i18n import _
-from railplan.line import charts, report
-from railplan.line.problem import Line, Timetable
+from railplan.line import charts, maps, report
+from railplan.line.problem import Timetable
 from railplan.line.traffic import encounters, running
 from railplan.solver.result import Result, Violation
 from railplan.ui import widgets
@@ -42,8 +42,8 @@ def _tabs(shown: Shown) -> None:
         # Compressing or disturbing a timetable means nothing while it has conflicts.
         (_("Capacity used"), line_robustness.show_capacity, not shown.violations),
         (_("Punctuality"), line_robustness.show_simulation, not shown.violations),
-        (_("Map"), _map, charts.has_map(line)),
-        (_("Against the existing timetable"), _against_existing, is_comparable),
+        (_("Map"), _map, maps.has_map(line)),
+        (_("Comparison"), _against_existing, is_comparable),
     ]
     offered = [(label, show) for label, show, applies in tabs if applies]
     offered[widgets.sections([label for label, _show in offered], shown.key("tabs"))][1](shown)
@@ -94,11 +94,11 @@ def _occupancy(shown: Shown) -> None:
 
 
 def _map(shown: Shown) -> None:
-    shown.chart("map", (), lambda: charts.line_map(shown.line, shown.plan))
+    shown.chart("map", (), lambda: maps.line_map(shown.line, shown.plan))
 
 
 def _against_existing(shown: Shown) -> None:
-    line: Line = shown.line
+    line = shown.line
     existing = line.existing
     assert existing is not None
     if broken := shown.remember("broken", lambda: len(shown.case.planner.judge(line, existing))):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from railplan.i18n import _
-from railplan.line import charts, prayer_report, sweep
+from railplan.line import maps, prayer_report, sweep
 from railplan.line.graph import time_distance
 from railplan.ui import studies, widgets
 from railplan.ui.views.line_plan import Shown
@@ -22,8 +22,8 @@ def show(shown: Shown) -> None:
     if chosen == 0:
         shown.table("prayers", lambda: prayer_report.prayers_table(line, plan))
     elif chosen == 1:
-        if charts.has_map(line):
-            shown.chart("halls", (), lambda: charts.halls_map(line, plan))
+        if maps.has_map(line):
+            shown.chart("halls", (), lambda: maps.halls_map(line, plan))
         shown.table("halls table", lambda: prayer_report.halls_table(line, plan))
     else:
         shown.table("calls", lambda: prayer_report.calls_table(line))
@@ -50,7 +50,7 @@ def show_sweep(shown: Shown) -> None:
         SECONDS_FOR_EACH_WINDOW,
     )
     if solved:
-        trials = [sweep.Trial(variant.settings["Prayer window"], variant.problem, result) for variant, result in solved]
+        trials = sweep.trials((variant.problem, result) for variant, result in solved)
         widgets.show_chart(sweep.sweep_chart(trials), "sweep")
         widgets.show_table(sweep.sweep_table(trials))
         _overlay(shown, [trial for trial in trials if trial.result.plan is not None])

@@ -105,6 +105,17 @@ class Choices:
     def num_trains(self) -> int:
         return len(self.train_start)
 
+    @property
+    def usual_train_cost(self) -> float:
+        """Never zero, so that it can set the scale of temperatures and prices."""
+        costs = self.train_cost[self.train_cost > 0]
+        return float(np.median(costs)) if len(costs) else float(self.wagon_cost.max()) or 1.0
+
+    @property
+    def usual_wagon_cost(self) -> float:
+        costs = self.wagon_cost[self.wagon_cost > 0]
+        return float(np.median(costs)) if len(costs) else self.usual_train_cost / self.problem.train_size
+
     def count_rides(self, trains: np.ndarray) -> int:
         """In how many ways a flow can ride a neighbour train or one of these direct trains."""
         flows = np.searchsorted(self.origins, self.end) - np.searchsorted(self.origins, np.arange(len(self.end)))

@@ -179,8 +179,8 @@ def cheapest(up: Direction, down: Direction, should_stop: Callable[[], bool]) ->
         if not len(rivals):
             break
         for yard, (loads, formed) in back_usage.items():
-            load, trains = up.usage(yard, plan)
-            rivals = rivals[_fits(problem, yard, load + loads[rivals], trains + formed[rivals])]
+            load, count = up.usage(yard, plan)
+            rivals = rivals[_fits(problem, yard, load + loads[rivals], count + formed[rivals])]
         if len(rivals):
             best, least = (plan, back[rivals[0]]), up.costs[plan] + back_costs[rivals[0]]
         elif should_stop():

@@ -253,7 +253,7 @@ def _check_reach(book: Book, routes: Routes) -> None:
         parts = frozenset((part[row["From"]], part[row["To"]]))
         if len(parts) == 2 and parts not in reported:
             reported.add(parts)
-            island = list(min((routes.tree(yard).km for yard in sorted(parts)), key=len))
+            island = min([list(routes.tree(yard).km) for yard in sorted(parts)], key=len)
             book.fault(
                 row.cell("To"),
                 Message("No chain of links leads from {start} to {end}.", start=row["From"], end=row["To"]),

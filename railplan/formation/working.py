@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from railplan.display.report import Field, Table
 from railplan.formation.choices import Choices
@@ -109,7 +110,7 @@ def ranked_plans(direction: Direction) -> Table:
     accumulation = sum(problem.train_cost(yard) * usage[yard][1] for yard in line)
     hours = sum(problem.yards[yard].sorting_time * usage[yard][0] for yard in line)
     fees = sum(problem.yards[yard].sorting_cost * usage[yard][0] for yard in line)
-    columns = [accumulation, problem.wagon_hour_cost * hours, fees, direction.costs[plans]]
+    columns: list[Any] = [accumulation, problem.wagon_hour_cost * hours, fees, direction.costs[plans]]
     columns += [usage[yard][0] for yard in line[1:-1]]
     rows = []
     for rank, plan in enumerate(plans):

@@ -7,7 +7,7 @@ from railplan.formation.rules import completed
 
 
 def lecture(yards=None, urgent=None, rules=(), tables=example.FIRST, **settings):
-    """``yards`` maps a yard to changed cells, ``urgent`` a pair such as "AD" to its limit; a rule is ("AD", "force")."""
+    """``yards`` holds changed cells, ``urgent`` a pair such as "AD" to its limit; a rule is ("AD", "force")."""
     changed = {
         "Yards": [row | (yards or {}).get(row["Yard"], {}) for row in tables["Yards"]],
         "Demand": [row | {"Max sortings": (urgent or {}).get(row["From"] + row["To"])} for row in tables["Demand"]],

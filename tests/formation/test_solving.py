@@ -31,10 +31,9 @@ def small(seed):
     raise AssertionError("no problem of the right size")
 
 
-def tuned(choices, target, rounds=1500):
+def tuned(choices):
     relaxation = Relaxation(choices)
-    while relaxation.rounds < rounds and relaxation.bound < math.inf:
-        relaxation.improve(target)
+    list(relaxation.tune(progress_for(choices.problem, 1e6), 1500, 1.0))
     return relaxation
 
 
@@ -65,7 +64,7 @@ def test_model_search_and_bound_agree_with_brute_force(seed):
     if plans:
         assert rules.judge(problem, choices.plan(routing)) == []
         assert rules.cost(problem, choices.plan(routing)) == pytest.approx(best)
-        relaxation = tuned(choices, best)
+        relaxation = tuned(choices)
         assert relaxation.bound <= best + 1e-6
         regrets = relaxation.regrets()
         for cost, plan in plans[:50]:
@@ -81,7 +80,7 @@ def test_the_bound_holds_where_few_tracks_limit_connections(seed):
     flows = tuple(replace(flow, max_sortings=3) if seed % 2 else flow for flow in problem.flows)
     choices = Choices(replace(problem, yards=yards, flows=flows))
     best = exact(choices)
-    assert 0.9 * best <= tuned(choices, best).bound <= best + 1e-6
+    assert 0.9 * best <= tuned(choices).bound <= best + 1e-6
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -3,18 +3,22 @@
 Each flow pays a *fare* to ride a direct train and a *toll* at a yard of limited capacity, and then takes its own
 cheapest itinerary. Each yard runs the trains whose fares exceed their cost, as far as its tracks allow. Where tracks
 are few, a flow also pays for a *connection* from one direct train to another, and a train can offer only as many
-connections as the yard at its end has tracks. Whatever the prices, the total is a bound. They are tuned by the volume
-algorithm, which also tells how much of the time each train runs.
+connections as the yard at its end has tracks. Whatever the prices, the total is a bound. They are tuned by averaged
+subgradient steps, which also tell how much of the time each train runs.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from railplan.formation.choices import Choices
+from railplan.formation.problem import Plan
 from railplan.formation.solving import fares
 from railplan.formation.solving.fares import NOTHING
 from railplan.formation.solving.records import records
+from railplan.solver.progress import Progress
 
 _TICKETS_A_SLICE = 3_000_000
 _MOST_CONNECTIONS = 400_000  # beyond this they slow the rounds more than they raise the bound
@@ -26,7 +30,6 @@ class Relaxation:
         self.choices = choices
         self._market = _market(choices)
         fares.tune(self._market, 0.0, 1)
-        self._rounds_a_slice = int(np.clip(_TICKETS_A_SLICE // (len(self._market.tickets) + 1), 1, 100))
 
     @property
     def bound(self) -> float:
@@ -34,17 +37,22 @@ class Relaxation:
         return float(self._market.tally["bound"][0])
 
     @property
-    def rounds(self) -> int:
-        return int(self._market.tally["rounds"][0])
-
-    @property
     def shares(self) -> np.ndarray:
         """How much of the time each train has run lately, from 0 to 1."""
         return self._market.services["share"][: self.choices.num_trains].copy()
 
-    def improve(self, target: float) -> None:
-        """Tune the prices for a moment. ``target`` is a guess at the best plan's cost."""
-        fares.tune(self._market, float(target), self._rounds_a_slice)
+    def tune(self, progress: Progress[Plan], rounds: int, share: float) -> Iterator[int]:
+        """Take ever shorter steps for so many rounds, within this share of the time left, and yield their count."""
+        began, seconds = progress.elapsed, max(share * progress.remaining, 1e-3)
+        a_slice = int(np.clip(_TICKETS_A_SLICE // (len(self._market.tickets) + 1), 1, 20))
+        # On long routes more flows bid for each train at once, and long steps overshoot.
+        first_step = self.choices.usual_wagon_cost * min(1.0, 12 / self._market.flows["length"].mean())
+        for made in range(0, rounds, a_slice):
+            done = max(made / rounds, (progress.elapsed - began) / seconds)
+            if done >= 1 or progress.is_over:
+                return
+            fares.tune(self._market, first_step * 0.01**done / (1 + made / 300), a_slice)
+            yield made + a_slice
 
     def regrets(self) -> np.ndarray:
         """For each train, how far above the bound any plan must lie that runs it."""
@@ -63,7 +71,7 @@ def _market(choices: Choices) -> fares.Market:
     length = choices.depth[origins].astype(np.int64)
     first_stop = np.cumsum(length + 1) - length - 1
     stops, changes = np.zeros((2, (length + 1).sum()), dtype=np.int64)
-    places = origins
+    places: np.ndarray = origins
     for step in range(length.max() + 1):
         at = (first_stop + step)[length >= step]
         stops[at] = choices.yard[places[length >= step]]
@@ -81,6 +89,8 @@ def _market(choices: Choices) -> fares.Market:
         flows=records(
             len(origins),
             wagons=choices.starting[origins],
+            # However small an urgent flow, it may have to pay for a whole train.
+            pace=np.maximum(choices.starting[origins], (rides > 0) * choices.problem.train_size),
             first_stop=first_stop,
             length=length,
             most_rides=rides,
@@ -100,12 +110,10 @@ def _market(choices: Choices) -> fares.Market:
             first=first_train[:-1],
             last=first_train[1:],
             toll=0.0,
-            trial=0.0,
             load=0.0,
-            mean_load=0.0,
         ),
         labels=records((rides.max() + 1, *(length.max() + 1,) * 2), cost=0.0, start=0, before=0, ride=0, connection=0),
-        tally=records(1, bound=-np.inf, boldness=0.02, norm=1.0, rounds=0, failures=0),
+        tally=records(1, bound=-np.inf, rounds=0),
     )
     names = np.empty((len(market.tickets), 2), dtype=np.int32)
     fares.name_tickets(market, choices.train_at, names)
@@ -115,7 +123,7 @@ def _market(choices: Choices) -> fares.Market:
     connections, numbers = np.unique(keys, return_inverse=True)
     market.tickets["service"] = train
     market.tickets["service"][is_connection] = choices.num_trains + numbers
-    market.tickets["trial"][train == NOTHING] = np.inf
+    market.tickets["fare"][train == NOTHING] = np.inf
     return market._replace(services=_services(choices, connections // choices.num_trains))
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from railplan.solver.compiled import helper, kernel
 
 NOTHING = -1
-_PATIENCE = 25  # rounds without a better bound before the steps shorten
-TICKET = np.dtype([("service", np.int32), ("fare", np.float32), ("trial", np.float32), ("share", np.float32)])
+_MEMORY = 0.05  # the latest round's weight in each share and load
+TICKET = np.dtype([("service", np.int32), ("fare", np.float32), ("share", np.float32)])
 
 
 class Market(NamedTuple):
@@ -47,59 +47,54 @@ def name_tickets(market: Market, train_at: np.ndarray, names: np.ndarray) -> Non
 
 
 @kernel
-def tune(market: Market, target: float, rounds: int) -> None:
+def tune(market: Market, step: float, rounds: int) -> None:
+    """Move the prices by ``step`` for each wagon, in the direction that recent rounds agree on."""
     tally, services = market.tally[0], market.services
     for _ in range(rounds):
-        is_first = tally.rounds == 0
-        gap = max(target - tally.bound, 0.01 * abs(tally.bound))
-        step = 0.0 if is_first else tally.boldness * gap / max(tally.norm, 1e-9)
-        memory = 1.0 if is_first else max(0.003, min(0.1, 10 / tally.rounds))
-        value = 0.0
+        tally.rounds += 1
+        memory, value = max(_MEMORY, 1 / tally.rounds), 0.0
         for service in services:
             service.loss = service.cost
         for yard in market.yards:
-            yard.trial = max(0.0, yard.toll + step * yard.pace * (yard.mean_load - yard.capacity))
-            yard.load = 0.0
-            value -= yard.trial * yard.capacity
+            yard.toll = max(0.0, yard.toll + step * yard.pace * (yard.load - yard.capacity))
+            yard.load *= 1.0 - memory
+            value -= yard.toll * yard.capacity
         for flow in market.flows:
-            _try_fares(market.tickets, services, flow, step, memory)
+            _move_fares(market.tickets, services, flow, step, memory)
             value += _travel(market, flow, memory)
         for yard in market.yards:
-            for train in range(yard.first, yard.last):
-                service = services[train]
-                service.loss += _select(services, service.first, service.last, service.tracks)
+            for index in range(yard.first, yard.last):
+                train = services[index]
+                train.loss += _select(services, train.first, train.last, train.tracks)
             value += _select(services, yard.first, yard.last, yard.tracks)
-        is_better = value > tally.bound
-        _average(market, memory)
-        if is_better:
-            tally.norm = _accept(market)
-        if is_better:
-            tally.bound, tally.failures = value, 0
-            tally.boldness = min(2.0, tally.boldness * 1.1)
-        else:
-            tally.failures += 1
-            if tally.failures % _PATIENCE == 0:
-                tally.boldness = max(1e-5, tally.boldness * 0.66)
-        tally.rounds += 1
-        if value == np.inf:
-            return
+        for service in services:
+            runs = service.runs and services[service.train].runs
+            service.share = _faded(service.share, memory) + memory * runs
+            if value > tally.bound:
+                service.best_loss = service.loss
+        tally.bound = max(tally.bound, value)
 
 
 @helper
-def _try_fares(tickets: np.ndarray, services: np.ndarray, flow: Any, step: float, memory: float) -> None:
+def _faded(share: float, memory: float) -> float:
+    return share * (1.0 - memory) if share > 1e-4 else 0.0
+
+
+@helper
+def _move_fares(tickets: np.ndarray, services: np.ndarray, flow: Any, step: float, memory: float) -> None:
     """A fare rises where the flow uses a service more than it runs."""
     for index in range(flow.first, flow.last):
         ticket = tickets[index]
-        if ticket.service != NOTHING:
+        if ticket.fare + ticket.share > 0 and ticket.service != NOTHING:
             service = services[ticket.service]
-            ticket.trial = max(0.0, ticket.fare + step * flow.wagons * (ticket.share - service.share))
-            ticket.share = ticket.share * (1.0 - memory) if ticket.share > 1e-9 else 0.0
-            service.loss -= ticket.trial
+            ticket.fare = max(0.0, ticket.fare + step * flow.pace * (ticket.share - service.share))
+            ticket.share = _faded(ticket.share, memory)
+            service.loss -= ticket.fare
 
 
 @helper
 def _travel(market: Market, flow: Any, memory: float) -> float:
-    """Send one flow the cheapest way at the trial prices, and return what it pays."""
+    """Send one flow the cheapest way at these prices, and return what it pays."""
     tickets, labels, yards, stops = market.tickets, market.labels, market.yards, market.stops
     # Only an urgent flow needs a layer of labels for each number of rides.
     top = flow.most_rides
@@ -113,7 +108,7 @@ def _travel(market: Market, flow: Any, memory: float) -> float:
         ticket = flow.first
         for end in range(1, flow.length + 1):
             yard, best = yards[stops[flow.first_stop + end]], labels[layer, end, end]
-            sorting = flow.wagons * (yard.cost + yard.trial) if end < flow.length else 0.0
+            sorting = flow.wagons * (yard.cost + yard.toll) if end < flow.length else 0.0
             best.cost = np.inf
             for start in range(end):
                 cost, before, ride, connection = labels[layer - climb, start, start].cost, start, NOTHING, NOTHING
@@ -122,11 +117,11 @@ def _travel(market: Market, flow: Any, memory: float) -> float:
                     if start > 1 and yards[stops[flow.first_stop + start]].is_tight:
                         cost, before = labels[layer - climb, start - 1, start].cost, start - 1
                         for feeder in range(start - 1):
-                            through = labels[layer - climb, feeder, start].cost + tickets[ticket].trial
+                            through = labels[layer - climb, feeder, start].cost + tickets[ticket].fare
                             if through < cost:
                                 cost, before, connection = through, feeder, ticket
                             ticket += 1
-                    cost += tickets[ride].trial
+                    cost += tickets[ride].fare
                 cost += sorting
                 if yard.is_tight:
                     way = labels[layer, start, end]
@@ -148,7 +143,7 @@ def _travel(market: Market, flow: Any, memory: float) -> float:
             tickets[way.connection].share += memory
         if way.start == 0:
             break
-        yards[stops[flow.first_stop + way.start]].load += flow.wagons
+        yards[stops[flow.first_stop + way.start]].load += memory * flow.wagons
         layer -= climb
         way = labels[layer, way.before, way.start]
     return paid
@@ -171,33 +166,3 @@ def _select(services: np.ndarray, first: int, last: int, tracks: int) -> float:
         services[worst].runs = False
         total -= loss
     return total
-
-
-@helper
-def _average(market: Market, memory: float) -> None:
-    for service in market.services:
-        runs = service.runs and market.services[service.train].runs
-        service.share = (service.share * (1.0 - memory) if service.share > 1e-9 else 0.0) + memory * runs
-    for yard in market.yards:
-        yard.mean_load += memory * (yard.load - yard.mean_load)
-
-
-@helper
-def _accept(market: Market) -> float:
-    """Keep the trial prices, and return the squared length of the direction in which they move next."""
-    norm = 0.0
-    for service in market.services:
-        service.best_loss = service.loss
-    for yard in market.yards:
-        yard.toll = yard.trial
-        if yard.toll > 0 or yard.mean_load > yard.capacity:
-            norm += yard.pace * (yard.mean_load - yard.capacity) ** 2
-    for flow in market.flows:
-        for index in range(flow.first, flow.last):
-            ticket = market.tickets[index]
-            if ticket.service != NOTHING:
-                ticket.fare = ticket.trial
-                excess = ticket.share - market.services[ticket.service].share
-                if ticket.fare > 0 or excess > 0:
-                    norm += flow.wagons * excess * excess
-    return norm

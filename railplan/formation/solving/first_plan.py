@@ -11,24 +11,25 @@ from railplan.formation.direct_test import Procedure
 from railplan.formation.problem import Plan
 from railplan.solver.progress import Progress
 
-_SECONDS = 0.7
+_SECONDS, _SECONDS_A_JUMP = 0.7, 1e-5
 _ATTEMPTS, _RISES = 10, 8
 
 
 def first_routings(choices: Choices, progress: Progress[Plan]) -> Iterator[np.ndarray]:
     """Apply the direct-train test, with ever dearer sorting at each yard that it overloads, until a plan is valid."""
-    deadline = progress.elapsed + _SECONDS
+    seconds = max(_SECONDS, min(_SECONDS_A_JUMP * len(choices.jump_train), progress.remaining / 4))
+    deadline = progress.elapsed + seconds
 
     def is_late() -> bool:
         return progress.elapsed > deadline or progress.is_over
 
     yield choices.cheapest(choices.is_forced)
     prices = choices.wagon_cost.copy()
-    surcharge = 0.1 * max(prices.mean(), choices.train_cost.max(initial=0) / 100, 1e-3)
+    surcharge = 0.1 * choices.usual_wagon_cost
     reserved = choices.is_forced.copy()
     for _ in range(_ATTEMPTS):
         # An attempt may give its tracks to the wrong trains; the next starts afresh at the prices it has learnt.
-        procedure = Procedure(choices)
+        procedure, began = Procedure(choices), progress.elapsed
         procedure.runs |= reserved
         for _ in range(_RISES):
             for _ in procedure.steps(prices):
@@ -41,7 +42,8 @@ def first_routings(choices: Choices, progress: Progress[Plan]) -> Iterator[np.nd
             prices[is_overloaded] = 1.15 * prices[is_overloaded] + surcharge
         yield routing
         too_slow = choices.urgent[choices.excess_sortings(routing) > 0]
-        if is_late() or not (is_overloaded.any() or len(too_slow)):
+        has_time = deadline - progress.elapsed > progress.elapsed - began and not progress.is_over
+        if not has_time or not (is_overloaded.any() or len(too_slow)):
             return
         for train in choices.train_at[choices.yard[too_slow], choices.destination[too_slow]]:
             if train != NO_TRAIN and choices.free_tracks(reserved)[choices.train_start[train]] > 0:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
 from itertools import count
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,14 +14,12 @@ from railplan.formation.solving.first_plan import first_routings
 from railplan.i18n import Message
 from railplan.solver.progress import Progress, tolerance
 
-if TYPE_CHECKING:
-    from railplan.formation.solving.bound import Relaxation
-
 # Sizes of the model, in rides (a flow on one train), that HiGHS can be expected to manage.
 _RIDES_AT_ONCE = 2_000
 _RIDES_A_SECOND = 500
 _MOST_RIDES = 40_000
 _SWEEPS = (20, 300, 2_500)  # moves for each candidate train, in the first, second and later coolings
+_ROUNDS = 3_000  # of the bound
 _HOT, _WARM = 0.25, 0.08  # starting temperatures, in trains' costs
 
 
@@ -101,12 +97,12 @@ class Optimiser:
         choices, progress = self.choices, self.progress
         relaxation = announcing(progress, lambda: Relaxation(choices))
         ceiling = choices.train_cost.sum() + choices.cost(choices.ahead)
-        for bound in self._bounds(relaxation):
-            if bound > ceiling + tolerance(ceiling):
+        for rounds in relaxation.tune(progress, _ROUNDS, share=0.95):
+            if relaxation.bound > ceiling + tolerance(ceiling):
                 progress.prove_infeasible()
                 return
-            progress.raise_bound(bound)
-            if relaxation.rounds >= 50:
+            progress.raise_bound(relaxation.bound)
+            if rounds >= 100:
                 self.core = relaxation.shares > 0.002
         manageable = min(_MOST_RIDES, _RIDES_A_SECOND * progress.remaining)
         if progress.plan is None and choices.count_rides(self.all_trains) <= _MOST_RIDES and not progress.is_over:
@@ -117,18 +113,6 @@ class Optimiser:
             if choices.count_rides(trains) <= manageable:
                 self._prove(trains, progress.remaining)
         self._search(1)
-
-    def _bounds(self, relaxation: Relaxation) -> Iterator[float]:
-        """Tune the bound until it no longer rises to speak of."""
-        progress, checked, former = self.progress, 0, -np.inf
-        while not progress.is_over:
-            guess = self.choices.cost(self.best) if progress.plan is None else progress.objective
-            relaxation.improve(guess if guess > relaxation.bound else 1.2 * relaxation.bound)
-            yield relaxation.bound
-            if relaxation.rounds >= checked + 500:
-                if relaxation.bound - former <= 1e-4 * abs(relaxation.bound):
-                    return
-                checked, former = relaxation.rounds, relaxation.bound
 
     def _prove(self, trains: np.ndarray, seconds: float) -> None:
         """Solve the model over these trains, which must include all that a cheaper plan could run."""

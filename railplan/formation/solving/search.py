@@ -13,6 +13,7 @@ from railplan.formation.solving.records import records
 from railplan.solver.progress import Progress
 
 _COLD, _FROZEN = 0.015, 0.001  # temperatures, in trains' costs, before and after the last tenth of a cooling
+_REVIEWS = 1_000
 _SLICE = 0.04  # seconds
 _REPORTS = 0.5  # seconds between plans handed in, since each must be judged
 
@@ -43,7 +44,7 @@ class Search:
 
         The last routing is yielded even if it breaks a rule.
         """
-        state, unit = self._state, float(self._state.tally["flow_fine"][0])
+        state, unit = self._state, self.choices.usual_train_cost
         began, seconds = progress.elapsed, max(share * progress.remaining, 1e-3)
         done, swept, pace, reported = 0.0, 0.0, 500, -np.inf
         while done < 1 and not progress.is_over:
@@ -52,6 +53,9 @@ class Search:
             count = min(pace, planned // 50 + 1)
             temperature = unit * np.exp(np.interp(done, (0, 0.9, 1), np.log([heat, _COLD, _FROZEN])))
             leniency = float(np.interp(done, (0, 0.9, 1), (0.5, 0.05, 0.0)))
+            # However short the cooling, the fines need many reviews to find their level.
+            expected = min(planned, pace * seconds / _SLICE)
+            state.tally["review"] = 1 + min(10 * len(state.yards), expected / _REVIEWS)
             moves.anneal(state, candidates, self.best, count, temperature, leniency)
             pace = int(min(2 * count, count * _SLICE / max(progress.elapsed - before, 1e-6))) + 50
             swept += count / planned
@@ -77,8 +81,7 @@ def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -
     starts, ends = choices.train_start[runs], choices.train_end[runs]
     running = np.full((num_yards, num_yards), NO_TRAIN, dtype=np.int32)
     running[starts, ends] = np.flatnonzero(runs)
-    flow_fine = float(np.median(choices.train_cost[choices.train_cost > 0])) if choices.train_cost.any() else 1.0
-    wagon_fine = float(choices.wagon_cost.mean()) or flow_fine / choices.problem.train_size
+    flow_fine, wagon_fine = choices.usual_train_cost, choices.usual_wagon_cost
     tally = records(
         1,
         cost=choices.cost(routing),
@@ -87,7 +90,7 @@ def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -
         breaches=(loads > choices.capacity + moves.SLACK).sum() + (excess > 0).sum(),
         wagon_fine=wagon_fine,
         flow_fine=flow_fine,
-        review=10 * num_yards,
+        review=1,
         # Sending wagons a dearer way can only pay where it makes room for others.
         unrest=0.2 if choices.is_limited else 0.0,
         changes=0,

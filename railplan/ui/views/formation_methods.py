@@ -30,7 +30,8 @@ def show(shown: Shown) -> None:
     problem = shown.costing.problem
     choices = shown.remember("choices", lambda: Choices(problem))
     found: dict[Method, Costing | None] = {problem.method: shown.costing}
-    trials, directions, obstacle = None, (), enumeration.obstacle(problem)
+    directions: tuple[enumeration.Direction, ...] = ()
+    trials, obstacle = None, enumeration.obstacle(problem)
     if len(choices.jump_train) <= _MOST_JUMPS:
         trials, found[Method.TEST] = shown.remember("tested", lambda: _test(choices))
     if obstacle is None:

@@ -1,0 +1,50 @@
+import railplan
+from railplan.formation.planner import PLANNER
+from railplan.formation.problem import Step
+
+
+def choose(dashboard, label, option):
+    dashboard.page.get_by_role("combobox", name=label).last.click()
+    dashboard.page.get_by_role("option", name=option, exact=True).click()
+    dashboard.page.keyboard.press("Escape")
+    dashboard.settle()
+
+
+def test_a_planner_solves_compares_forbids_and_exports(dashboard):
+    dashboard.open("formation")
+    dashboard.upload(PLANNER.samples[0].path)
+    dashboard.solve(60)
+    dashboard.expect_text("Daily cost: 2,560")
+    choose(dashboard, "Follow wagons from", "A")
+    dashboard.expect_text("100 wagons a day, by these yards: A, B, D.")
+    dashboard.expect_text("Where it is sorted")
+
+    for tab, words in [
+        ("Direct trains", "If a train is dropped"),
+        ("Costs", "3,600"),
+        ("Three methods", "Enumeration"),
+    ]:
+        dashboard.tab(tab)
+        dashboard.expect_text(words)
+    dashboard.page.get_by_text("All plans").click()
+    dashboard.expect_text("Plans from A to D: 10")
+    dashboard.tab("Today's plan")
+    choose(dashboard, "Direct trains to", "D")
+    dashboard.expect_text("Only in the other plan")
+
+    dashboard.page.get_by_text("Force or forbid a direct train").click()
+    dashboard.press("rule-force")
+    dashboard.expect_text("out of date")
+    dashboard.solve(60)
+    dashboard.expect_text("Daily cost: 2,910")
+    exported = railplan.read(dashboard.download())
+    assert railplan.check(exported) == []
+    assert Step("A", "D", "D") in PLANNER.held_plan(exported.problem, exported.book)
+
+
+def test_irans_existing_plan_is_checked_on_a_map_in_persian(dashboard):
+    dashboard.open("formation?lang=fa")
+    dashboard.load_sample(2)
+    dashboard.check()
+    dashboard.expect_text("محورها (ضخامت: واگن)")
+    dashboard.expect_text("Mashhad")

@@ -148,6 +148,9 @@ class CellReader:
             cell = f"{cell.year:04d}-{cell.month}-{cell.day}"
         elif re.fullmatch(r"\d{8}", digits := shown(cell)):
             cell = f"{digits[:4]}-{digits[4:6]}-{digits[6:]}"
+        elif re.fullmatch(r"[3-6]\d{4}", digits):  # a date cell that has lost its format
+            cell = (times.EPOCH_1900 + datetime.timedelta(days=int(digits))).date()
+            self.doubts.append(Message("The number {value} is read as the date {day}.", value=digits, day=str(cell)))
         days, _ = times.read_dates(shown(cell))
         if len(days) == 1:
             return days[0]

@@ -99,6 +99,7 @@ def _likeliest(grids: Grids, settings: list[Entry], schemas: list[Schema], hint:
         given = {heading.name for heading in headings if heading}
         sheets = sheet_titles(grids, (sheet.name for sheet in schema.sheets))
         is_whole = all(sheet.name in sheets for sheet in schema.sheets if sheet.required)
+        is_whole &= all(column.name in given for column in schema.settings if column.required)
         # Between modules with the same sheets, a filled sheet or a rule switched on that is named after one decides.
         in_use = [name for name, titles in sheets.items() if len(list(islice(filled_rows(grids[titles[0]]), 2))) > 1]
         in_use += [column.name for column in schema.settings if column.blank_is_off and column.name in given]

@@ -124,21 +124,27 @@ def _data_rows(
     book: Book, title: str, grid: Grid, number: int, indexes: dict[str, int], required: list[int]
 ) -> Iterator[tuple[int, list[Any]]]:
     """Leaves out headings repeated for each printed page, totals, and remarks."""
-    head = [grid[number - 1][index] for index in sorted(indexes.values())]
+    head = [grid[number - 1][index] for index in indexes.values()]
     for at, row in filled_rows(grid, number):
-        cells = [cell_at(row, index) for index in sorted(indexes.values())]
+        cells = [cell_at(row, index) for index in indexes.values()]
         if cells == head:
             continue
         filled = [cell for cell in cells if not is_blank(cell)]
-        if any(is_blank(cell_at(row, index)) for index in required):
-            if not filled or _is_total(next(cell for cell in row if not is_blank(cell))):
-                continue
-            if len(filled) == 1 and isinstance(text := filled[0], str):
-                is_footer = all(map(is_blank, grid[at - 2])) and not _has_data_below(grid, at)
-                if is_footer or len(text.split()) > 5 or ": " in text:
-                    book.warn(f"{title}!A{at}", Message("This row is taken for a remark and is not read."))
-                    continue
-        yield at, row
+        if not filled:
+            continue
+        has_gap = any(is_blank(cell_at(row, index)) for index in required)
+        if _is_total(next(cell for cell in row if not is_blank(cell))) and (has_gap or not _has_data_below(grid, at)):
+            book.warn(f"{title}!A{at}", Message("This row is taken for a total and is not read."))
+        elif has_gap and len(filled) == 1 and _is_remark(grid, at, filled[0]):
+            book.warn(f"{title}!A{at}", Message("This row is taken for a remark and is not read."))
+        else:
+            yield at, row
+
+
+def _is_remark(grid: Grid, number: int, cell: object) -> bool:
+    """A sentence, or any text that stands apart under the table."""
+    is_footer = all(map(is_blank, grid[number - 2])) and not _has_data_below(grid, number)
+    return isinstance(cell, str) and (is_footer or len(cell.split()) > 5 or ": " in cell)
 
 
 def _has_data_below(grid: Grid, number: int) -> bool:
@@ -166,7 +172,7 @@ def _is_units_row(row: list[Any], required: list[int]) -> bool:
 
 
 def _is_total(cell: object) -> bool:
-    return isinstance(cell, str) and label_key(cell) in _TOTALS
+    return isinstance(cell, str) and len(cell) < 20 and label_key(cell) in _TOTALS
 
 
 def _matrix(book: Book, columns: tuple[str, str, str], title: str, grid: Grid, names: Collection[str]) -> Layout | None:

@@ -38,6 +38,7 @@ def fold(name: str) -> str:
     return _SPACE_BESIDE_LETTER.sub("", _ORNAMENTS.sub("", text))
 
 
+@lru_cache(maxsize=65_536)
 def label_key(label: str) -> str:
     """Like ``fold``, for our own names, in which punctuation means nothing either."""
     return re.sub(r"[\W_]", "", fold(label))

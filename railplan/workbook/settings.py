@@ -73,8 +73,11 @@ def match_settings(book: Book, typed: list[Entry], overrides: Mapping[str, Any])
 
 def _unknown(book: Book, labels: Labels, entry: Entry) -> None:
     near = labels.nearest(entry.name)
+    problem = Message("There is no setting called “{name}”.", name=entry.name)
+    if not entry.name:
+        problem = Message("{column} is blank.", column=Message(SETTING))
     remedy = did_you_mean(Message(near)) if near else one_of(column.name for column in book.schema.settings)
-    book.fault(entry.name_cell, Message("There is no setting called “{name}”.", name=entry.name), remedy)
+    book.fault(entry.name_cell, problem, remedy)
 
 
 def read_settings(book: Book, given: dict[str, Entry], first_day: Callable[[], datetime.date | None]) -> None:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from railplan.clock import DAY
 from railplan.workbook.names import latin_digits, tidy
 
+EPOCH_1900, EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
 _CLOCK = re.compile(r"(-)?(\d{1,5}) ?[:h] ?([0-5]?\d)(?: ?: ?([0-5]?\d(?:[.,٫]\d+)?))?(?: ?min|m)?")
 _HALF_DAY = re.compile(
     r"(?P<am>a\.? ?m\.?|ق\.? ?ظ\.?|قبل ?از ?ظهر|صبح|بامداد)|(?P<pm>p\.? ?m\.?|ب\.? ?ظ\.?|بعد ?از ?ظهر|عصر)"

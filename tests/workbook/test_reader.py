@@ -30,9 +30,14 @@ def test_units_in_headings_are_converted():
 def test_totals_and_remarks_under_a_table():
     grids = line()
     grids["Run times"] += [["Total", None, None, 24, 29.5], [], ["Measured in spring"]]
+    grids["Stations"].append(["جمع", 42.5, 4])
     case = read(grids)
     assert is_the_line(case)
-    assert str(case.book.warnings[0]) == "Run times!A6: This row is taken for a remark and is not read."
+    assert [str(warning).split(":")[0] for warning in case.book.warnings] == [
+        "Stations!A5",
+        "Run times!A4",
+        "Run times!A6",
+    ]
 
 
 def test_names_take_the_spelling_that_defines_them():

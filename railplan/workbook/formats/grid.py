@@ -21,7 +21,6 @@ MAX_CONTENT = 200 * MEGABYTE
 MAX_CELLS = 4_000_000
 MAX_SHEETS = 250
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
-EPOCH_1900, EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
 UNCALCULATED = Unreadable(
     Message("The cell holds a formula that has never been calculated."),
     Message("Open the file in Excel or LibreOffice, recalculate and save it, or type the value."),

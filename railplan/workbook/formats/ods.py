@@ -7,8 +7,9 @@ import re
 from typing import Any
 
 from railplan.workbook.book import Grid
-from railplan.workbook.formats.grid import EPOCH_1900, MAX_CELLS, UNCALCULATED, Loaded, locked, styled, too_many_cells
+from railplan.workbook.formats.grid import MAX_CELLS, UNCALCULATED, Loaded, locked, styled, too_many_cells
 from railplan.workbook.formats.packed import Attributes, Package, walk
+from railplan.workbook.times import EPOCH_1900
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _CELLS = ("table-cell", "covered-table-cell")

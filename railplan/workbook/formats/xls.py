@@ -7,7 +7,8 @@ from typing import Any
 
 import xlrd
 
-from railplan.workbook.formats.grid import EPOCH_1900, EPOCH_1904, Loaded, locked, style_of, styled
+from railplan.workbook.formats.grid import Loaded, locked, style_of, styled
+from railplan.workbook.times import EPOCH_1900, EPOCH_1904
 
 
 def read_xls(content: bytes) -> Loaded:

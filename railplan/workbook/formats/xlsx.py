@@ -13,8 +13,9 @@ from functools import cache
 from typing import Any
 
 from railplan.workbook.book import Grid
-from railplan.workbook.formats.grid import EPOCH_1900, EPOCH_1904, UNCALCULATED, Loaded, Style, style_of, styled
+from railplan.workbook.formats.grid import UNCALCULATED, Loaded, Style, style_of, styled
 from railplan.workbook.formats.packed import Attributes, Package, walk
+from railplan.workbook.times import EPOCH_1900, EPOCH_1904
 
 _BUILT_IN: dict[int, Style] = {9: "percent", 10: "percent"}
 _BUILT_IN |= dict.fromkeys((*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)), "time")

@@ -22,7 +22,7 @@ from railplan.modules import MODULES
 from railplan.solver.progress import Progress
 from railplan.workbook.output import check_writable, write_whole
 
-COMPILING_GRACE = 7.0  # seconds
+COMPILING_GRACE = 7.0  # seconds past the time limit
 
 
 class Exit(IntEnum):
@@ -236,7 +236,7 @@ class _Watcher:
         """A compilation that is cut short is not cached, and would hold up the next solve too."""
         if self._progress is not None and self._progress.is_compiling:
             say(_("Finishing the compilation, so that the next solve starts at once."))
-            deadline = time.monotonic() + COMPILING_GRACE
+            last = self._progress.time_limit + COMPILING_GRACE
             with suppress(KeyboardInterrupt):
-                while self._progress.is_compiling and time.monotonic() < deadline:
+                while self._progress.is_compiling and self._progress.elapsed < last:
                     time.sleep(0.05)

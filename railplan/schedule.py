@@ -14,10 +14,11 @@ from railplan.solver.result import Result
 from railplan.workbook.book import Tables
 from railplan.workbook.inputs import InputSheets
 from railplan.workbook.output import Target
+from railplan.workbook.pages import SENTENCES, Look, Pages, number_format
 from railplan.workbook.schema import VALUE, Kind, Sheet
-from railplan.workbook.writer import RULED, Writer, number_format, put, put_clock
+from railplan.workbook.writer import add_table, displayed, report_page
 
-_SUMMARY_WIDTHS = (38, 14, 16, 50)
+_SUMMARY_WIDTHS = (32, 14, 14, 30)
 
 
 def write_schedule(case: Case, result: Result[Any] | None, target: Target, language: str | None = None) -> None:
@@ -29,12 +30,12 @@ def write_schedule(case: Case, result: Result[Any] | None, target: Target, langu
     tables = {**case.tables, **planned}
     sheets = case.book.schema.sheets
     with i18n.speaking(language or i18n.language()):
-        writer = Writer()
-        inputs = InputSheets(writer, case.book, tables)
+        pages = Pages()
+        inputs = InputSheets(pages, case.book, tables)
         if result is not None:
-            _write_summary(writer, case, result)
+            _write_summary(pages, case, result)
         for table in [] if plan is None else case.planner.tables(case.problem, plan):
-            writer.table(table)
+            add_table(pages, table)
         for sheet in sheets:
             if sheet.name in planned:
                 inputs.write_sheet(sheet)
@@ -44,9 +45,9 @@ def write_schedule(case: Case, result: Result[Any] | None, target: Target, langu
                 inputs.write_sheet(sheet)
         for sheet in sheets:
             if sheet.name in planned and sheet.name in case.book.tables:
-                writer.table(_replaced(case, sheet))
+                add_table(pages, _replaced(case, sheet))
         inputs.write_own_sheets()
-        writer.save(target)
+        pages.save(target)
 
 
 def _replaced(case: Case, sheet: Sheet) -> Table:
@@ -56,30 +57,27 @@ def _replaced(case: Case, sheet: Sheet) -> Table:
     return Table(_("{sheet}, before", sheet=Message(sheet.name)), fields, rows)
 
 
-def _write_summary(writer: Writer, case: Case, result: Result[Any]) -> None:
-    page = writer.report_sheet(_("Summary"), _(MODULES[case.module].title))
-    for index, width in enumerate(_SUMMARY_WIDTHS):
-        page.set_column(index, index, width)
-    page.fit_to_pages(1, 0)
-    writer.paragraph(page, 3, str(words.STATUSES[result.status]), _SUMMARY_WIDTHS, bold=True)
-    writer.paragraph(page, 4, words.explanation(result, case.planner.objective_label), _SUMMARY_WIDTHS)
+def _write_summary(pages: Pages, case: Case, result: Result[Any]) -> None:
+    page = report_page(pages, _("Summary"), _(MODULES[case.module].title))
+    page.set_columns(_SUMMARY_WIDTHS)
+    page.paragraph(3, str(words.STATUSES[result.status]), _SUMMARY_WIDTHS, is_bold=True)
+    page.paragraph(4, words.explanation(result, case.planner.objective_label), _SUMMARY_WIDTHS)
     row, attention = 6, []
     if result.plan is not None:
         summary = case.planner.summary(case.problem, result.plan)
         attention = list(summary.attention)
-        writer.headings(page, row, [_("Figure"), _(VALUE), _("Unit"), _("Remarks")], [True, False, True, True])
-        plain = writer.text_style(text_wrap=True, **RULED)
+        page.headings(row, [_("Figure"), _(VALUE), _("Unit"), _("Remarks")], [False, True, False, False])
         for at, kpi in enumerate(summary.kpis, row + 1):
             form = "percent" if kpi.unit == "%" else kpi.format
-            figure = writer.style(align="right", bold=True, num_format=number_format(form, [kpi.value]), **RULED)
-            put(page, at, 0, _(kpi.label), plain)
-            (put_clock if form == "clock" else put)(page, at, 1, kpi.value, figure)
-            put(page, at, 2, words.unit(kpi), plain)
-            put(page, at, 3, str(kpi.detail), plain)
+            figure = Look(number_format(form, [kpi.value]), is_figure=True, is_bold=True)
+            page.put(at, 0, _(kpi.label), SENTENCES)
+            (page.put_clock if form == "clock" else page.put)(at, 1, displayed(kpi.value), figure)
+            page.put(at, 2, words.unit(kpi), SENTENCES)
+            page.put(at, 3, str(kpi.detail), SENTENCES)
         row += len(summary.kpis) + 2
     for title, lines in ((N_("Needs attention"), attention), (N_("Notes"), [*result.notes, *case.book.warnings])):
         if lines:
-            writer.paragraph(page, row, _(title), _SUMMARY_WIDTHS, bold=True)
+            page.paragraph(row, _(title), _SUMMARY_WIDTHS, is_bold=True)
             for at, line in enumerate(lines, row + 1):
-                writer.paragraph(page, at, str(line), _SUMMARY_WIDTHS)
+                page.paragraph(at, str(line), _SUMMARY_WIDTHS)
             row += len(lines) + 2

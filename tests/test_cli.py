@@ -136,5 +136,5 @@ def test_the_program_stays_light_and_flushes(request):
         return subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
 
     imported = {line.rpartition("|")[2].strip() for line in run("--help").stderr.splitlines()}
-    assert not imported & {"numpy", "pandas", "pyomo", "streamlit", "plotly", "babel", "xlsxwriter"}
+    assert not imported & {"numpy", "pandas", "pyomo", "streamlit", "plotly", "babel", "openpyxl"}
     assert json.loads(run("solve", "in.xlsx", "--json", "-").stdout)["status"] == "optimal"

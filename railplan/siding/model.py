@@ -6,9 +6,8 @@ from itertools import pairwise, product
 from math import inf
 from typing import Any
 
-import pyomo.environ as pyo
-
 from railplan.siding.problem import Objective, Plan, Siding, Stay, plan_of
+from railplan.solver.algebra import pyomo
 from railplan.solver.highs import Program, Values
 from railplan.solver.progress import Progress
 
@@ -32,13 +31,13 @@ def build(siding: Siding) -> Any:
     # Where every train runs as early as its place in the order allows, each adds at most a round trip or a headway.
     horizon = max(siding.run_times) + len(siding.trains) * max(2 * max(siding.run_times), siding.headway)
     trains, pairs = range(len(siding.trains)), list(product(*siding.queues))
-    model = pyo.ConcreteModel()
-    model.reaches = pyo.Var(trains, bounds=lambda _, at: (siding.run_times[siding.trains[at].side], horizon))
-    model.leaves = pyo.Var(trains, bounds=(0, horizon))
-    model.stands = pyo.Var(trains, domain=pyo.Binary)
+    model = pyomo.ConcreteModel()
+    model.reaches = pyomo.Var(trains, bounds=lambda _, at: (siding.run_times[siding.trains[at].side], horizon))
+    model.leaves = pyomo.Var(trains, bounds=(0, horizon))
+    model.stands = pyomo.Var(trains, domain=pyomo.Binary)
     # is_through[a, b]: train a has reached its destination before the opposing train b starts.
-    model.is_through = pyo.Var([*pairs, *(pair[::-1] for pair in pairs)], domain=pyo.Binary)
-    model.rules = pyo.ConstraintList()
+    model.is_through = pyomo.Var([*pairs, *(pair[::-1] for pair in pairs)], domain=pyomo.Binary)
+    model.rules = pyomo.ConstraintList()
     _following(model, siding)
     _opposing(model, siding, horizon)
     _one_standing(model, siding, horizon)
@@ -82,7 +81,7 @@ def _objective(model: Any, siding: Siding) -> None:
         if target < inf
     ]
     is_sum = siding.objective is Objective.TOTAL_TARDINESS
-    model.late = pyo.Var(range(len(lateness) if is_sum else 1), bounds=(0 if is_sum else None, None))
+    model.late = pyomo.Var(range(len(lateness) if is_sum else 1), bounds=(0 if is_sum else None, None))
     for at, minutes in enumerate(lateness):
         model.rules.add(model.late[at if is_sum else 0] >= minutes)
-    model.cost = pyo.Objective(expr=sum(model.late.values()))
+    model.cost = pyomo.Objective(expr=sum(model.late.values()))

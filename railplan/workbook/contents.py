@@ -54,13 +54,12 @@ def detect_module(
     modules: Sequence[str],
     schema_of: Callable[[str], Schema],
     hint: str | None,
-    titles: Mapping[str, str] | None = None,
+    titles: Mapping[str, str],
 ) -> str:
     """The module that the workbook names, or else the hint, or else the one whose sheets it holds.
 
     ``titles`` are the modules' names on the dashboard.
     """
-    titles = {module: (titles or {}).get(module, module) for module in modules}
     settings = typed_settings(grids)
     hint = hint and _named(hint, "", titles)
     label = Labels([MODULE])
@@ -82,7 +81,7 @@ def detect_module(
     return module
 
 
-def _named(typed: str, where: str, titles: dict[str, str]) -> str:
+def _named(typed: str, where: str, titles: Mapping[str, str]) -> str:
     modules = {title: module for module, title in titles.items()} | {module: module for module in titles}
     if name := Labels(modules).find(typed):
         return modules[name]

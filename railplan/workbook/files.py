@@ -16,7 +16,6 @@ from railplan.workbook.formats.csv_set import SUFFIXES, read_csv_set, sheet_file
 from railplan.workbook.formats.grid import MEGABYTE, locked, refusal, too_large
 from railplan.workbook.formats.ods import read_ods
 from railplan.workbook.formats.packed import Package
-from railplan.workbook.formats.xlsx import read_xlsx
 
 Source = str | os.PathLike[str] | Mapping[str, bytes]
 """A path, or uploaded files by name."""
@@ -77,18 +76,19 @@ def _load_files(files: Mapping[str, bytes]) -> Grids:
         raise refusal(Message("“{name}” is not a workbook.", name=name), _FORMATS)
     try:
         if content.startswith(_ZIP):
-            return _load_zip(name, zipfile.ZipFile(io.BytesIO(content)))
+            return _load_zip(name, content)
         from railplan.workbook.formats.xls import read_xls
 
         return read_xls(content)
     except InputError:
         raise
-    except Exception as error:  # damage surfaces as any error at all, in zipfile, zlib, expat, xlrd or our own readers
+    except Exception as error:  # damage surfaces as any error at all, in zipfile, zlib, openpyxl or xlrd
         problem = Message("“{name}” is damaged or incomplete.", name=name)
         raise refusal(problem, Message("Copy it again, or open it in Excel and save it as .xlsx.")) from error
 
 
-def _load_zip(name: str, archive: zipfile.ZipFile) -> Grids:
+def _load_zip(name: str, content: bytes) -> Grids:
+    archive = zipfile.ZipFile(io.BytesIO(content))
     members = archive.infolist()
     if any(member.flag_bits & 1 for member in members):
         raise locked()
@@ -100,7 +100,9 @@ def _load_zip(name: str, archive: zipfile.ZipFile) -> Grids:
     package = Package(archive)
     if any(part.startswith("xl/") and part.endswith(".xml") for part in package.names):
         if "xl/workbook.bin" not in package.names:
-            return read_xlsx(package)
+            from railplan.workbook.formats.xlsx import read_xlsx
+
+            return read_xlsx(content, package)
     elif "mimetype" in package.names:
         if b"spreadsheet" in package.read("mimetype"):
             return read_ods(package)

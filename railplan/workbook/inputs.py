@@ -7,11 +7,16 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from railplan.i18n import N_, _, language
+from openpyxl.comments import Comment
+from openpyxl.utils import quote_sheetname
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from railplan.i18n import _, language
 from railplan.workbook.book import OWN_COLUMNS, Book, Tables, identities, letters, plain
+from railplan.workbook.pages import MUTED, WIDEST, Look, Page, Pages, number_format, width_for
 from railplan.workbook.reference import form, heading_note
 from railplan.workbook.schema import MODULE, SETTING, SETTINGS, VALUE, Column, Kind, Sheet
-from railplan.workbook.writer import RULED, WIDEST, Writer, displayed, finish, number_format, put, put_clock, width_for
+from railplan.workbook.writer import displayed
 
 _SPARE_ROWS = 1_000  # below a table, which have its drop-downs too
 _WORDS = (Kind.NAME, Kind.TEXT, Kind.YES_NO, Kind.CHOICE)
@@ -20,64 +25,59 @@ _WORDS = (Kind.NAME, Kind.TEXT, Kind.YES_NO, Kind.CHOICE)
 class InputSheets:
     """Claims its titles at once, so that no report takes one."""
 
-    def __init__(self, writer: Writer, book: Book, tables: Tables) -> None:
-        self._writer, self._book, self._tables = writer, book, tables
+    def __init__(self, pages: Pages, book: Book, tables: Tables) -> None:
+        self._pages, self._book, self._tables = pages, book, tables
         names = (SETTINGS, *(sheet.name for sheet in book.schema.sheets))
-        self._titles = {name: writer.claim(_(name)) for name in names}
-        self._own_titles = {title: writer.claim(title) for title in book.own if title != OWN_COLUMNS}
+        self._titles = {name: pages.claim(_(name)) for name in names}
+        self._own_titles = {title: pages.claim(title) for title in book.own if title != OWN_COLUMNS}
 
     def write_settings(self) -> None:
-        writer, page = self._writer, self._writer.sheet(self._titles[SETTINGS])
-        labels = [_(SETTING), _(VALUE), _(N_("What to type")), _(N_("Meaning"))]
-        writer.headings(page, 0, labels, [True] * len(labels))
-        words, aside = writer.text_style(**RULED), writer.text_style(text_wrap=True, font_color="#6B7785", **RULED)
+        page, columns = self._pages.add(self._titles[SETTINGS]), self._book.schema.settings
+        page.headings(0, [_(SETTING), _(VALUE), _("What to type"), _("Meaning")], [False] * 4)
         for index, text in enumerate((_(MODULE), self._book.schema.module, None, None)):
-            put(page, 1, index, text, words)
-        columns = self._book.schema.settings
+            page.put(1, index, text)
         for row, column in enumerate(columns, 2):
             value = self._book.settings[column.name]
-            put(page, row, 0, _(column.name), words)
-            _put_value(page, row, 1, column, value, writer.text_style(num_format=_format(column, [value]), **RULED))
-            put(page, row, 2, str(form(column)), aside)
-            put(page, row, 3, _(column.help), aside)
-            self._offer_choices(page, row, row, 1, column)
-        finish(page, [max(len(_(column.name)) for column in columns) + 4, 20, 30, WIDEST], 0, 1)
+            page.put(row, 0, _(column.name))
+            _put_value(page, row, 1, column, value, Look(_format(column, [value])))
+            for index, text in enumerate((str(form(column)), _(column.help)), 2):
+                page.put(row, index, text, Look(wraps=True, colour=MUTED))
+            self._offer_choices(page, f"B{row + 1}", column)
+        page.set_columns([max(len(_(column.name)) for column in columns) + 5, 20, 30, WIDEST])
+        page.freeze(0, 1)
 
     def write_sheet(self, sheet: Sheet) -> None:
-        writer, page = self._writer, self._writer.sheet(self._titles[sheet.name])
-        rows = self._tables.get(sheet.name, ())
+        page, rows = self._pages.add(self._titles[sheet.name]), self._tables.get(sheet.name, ())
         own = self._own_columns(sheet, rows)
         labels = [*(_(column.name) for column in sheet.columns), *own]
-        writer.headings(
-            page, 0, labels, [*(column.kind in _WORDS for column in sheet.columns), *(True for _name in own)]
-        )
-        widths, styles = [], []
+        page.headings(0, labels, [column.kind not in _WORDS for column in sheet.columns] + [False] * len(own))
+        widths, looks = [], []
         for index, column in enumerate(sheet.columns):
             values = [row.get(column.name) for row in rows]
-            make = writer.text_style if column.kind in _WORDS else writer.style
-            alignment = {} if column.kind in _WORDS else {"align": "right"}
-            styles.append(make(num_format=_format(column, values), **alignment))
-            ruled = make(num_format=_format(column, values), **alignment, **RULED)
+            looks.append(Look(_format(column, values), is_figure=column.kind not in _WORDS))
             for row, value in enumerate(values, 1):
-                _put_value(page, row, index, column, value, ruled)
-            widths.append(
-                width_for(labels[index], map(displayed, values), "clock" if column.kind is Kind.CLOCK else "text")
-            )
-            page.write_comment(0, index, heading_note(column), {"width": 280, "height": 120, "font_size": 10})
-            self._offer_choices(page, 1, len(rows) + _SPARE_ROWS, index, column)
+                _put_value(page, row, index, column, value, looks[-1])
+            # An empty column needs room for what will be typed.
+            shown = map(displayed, values or ["0" * 12])
+            widths.append(width_for(labels[index], shown, "clock" if column.kind is Kind.CLOCK else "text"))
+            page.sheet.cell(1, index + 1).comment = Comment(heading_note(column), "railplan", 130, 300)
+            self._offer_choices(page, f"{letters(index)}2:{letters(index)}{len(rows) + _SPARE_ROWS}", column)
         for index, (label, cells) in enumerate(own.items(), len(sheet.columns)):
             for row, cell in enumerate(cells, 1):
-                put(page, row, index, displayed(cell), writer.text_style(**RULED))
+                page.put(row, index, displayed(cell))
             widths.append(width_for(label, map(displayed, cells)))
-        finish(page, widths, 0, 1, styles)
+        page.set_columns(widths, looks)
+        page.freeze(0, 1)
 
     def write_own_sheets(self) -> None:
         for title, claimed in self._own_titles.items():
-            page = self._writer.sheet(claimed)
+            page, columns = self._pages.add(claimed), defaultdict(list)
             for row, cells in enumerate(self._book.own[title]):
-                for index, cell in enumerate(cells):
-                    put(page, row, index, displayed(cell))
-            page.autofit()
+                for index, cell in enumerate(map(displayed, cells)):
+                    if cell is not None:
+                        page.put(row, index, cell, None)
+                        columns[index].append(cell)
+            page.set_columns([width_for("", columns[index]) for index in range(max(columns, default=0) + 1)])
 
     def _own_columns(self, sheet: Sheet, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
         cells: dict[str, dict[str, Any]] = defaultdict(dict)
@@ -87,17 +87,18 @@ class InputSheets:
         order = identities(sheet, rows) if cells else []
         return {label: [column.get(identity) for identity in order] for label, column in cells.items()}
 
-    def _offer_choices(self, page: Any, first: int, last: int, index: int, column: Column) -> None:
-        source: str | list[str] = [
-            _(choice) for choice in (("yes", "no") if column.kind is Kind.YES_NO else column.choices)
-        ]
-        if len(column.refers) == 1 and self._tables.get(column.refers[0][0]):
+    def _offer_choices(self, page: Page, cells: str, column: Column) -> None:
+        """Other entries are let through: the reader takes more spellings, and explains what it does not."""
+        if choices := ("yes", "no") if column.kind is Kind.YES_NO else column.choices:
+            source = f'"{",".join(map(_, choices))}"'
+        elif len(column.refers) == 1 and self._tables.get(column.refers[0][0]):
             [(sheet, name)] = column.refers
             letter = letters([other.name for other in self._book.schema.sheet(sheet).columns].index(name))
-            title = self._titles[sheet].replace("'", "''")
-            source = f"='{title}'!${letter}$2:${letter}${len(self._tables[sheet]) + _SPARE_ROWS}"
-        if source:  # other entries are let through: the reader takes more spellings, and explains what it does not
-            page.data_validation(first, index, last, index, {"validate": "list", "source": source, "show_error": False})
+            last = len(self._tables[sheet]) + _SPARE_ROWS
+            source = f"{quote_sheetname(self._titles[sheet])}!${letter}$2:${letter}${last}"
+        else:
+            return
+        page.sheet.add_data_validation(DataValidation("list", source, sqref=cells, allowBlank=True))
 
 
 def _format(column: Column, values: Sequence[Any]) -> str:
@@ -107,21 +108,18 @@ def _format(column: Column, values: Sequence[Any]) -> str:
     return {Kind.NAME: "@", Kind.TEXT: "@", Kind.DATE: "yyyy-mm-dd"}.get(column.kind, "General")
 
 
-def _put_value(page: Any, row: int, index: int, column: Column, value: Any, style: Any) -> None:
+def _put_value(page: Page, row: int, index: int, column: Column, value: Any, look: Look) -> None:
     if isinstance(value, datetime.date):
-        _put_date(page, row, index, value, style)
+        page.put(row, index, _date(value), look)
     elif value is not None and column.kind is Kind.CLOCK:
-        put_clock(page, row, index, value if 0 <= value < 1e6 else plain(column, value), style)
+        page.put_clock(row, index, value if 0 <= value < 1e6 else plain(column, value), look)
     else:
-        put(page, row, index, _(value) if value and column.kind is Kind.CHOICE else displayed(value), style)
+        page.put(row, index, _(value) if value and column.kind is Kind.CHOICE else displayed(value), look)
 
 
-def _put_date(page: Any, row: int, index: int, day: datetime.date, style: Any) -> None:
+def _date(day: datetime.date) -> datetime.date | str:
     if language() == "fa":
         import jdatetime
 
-        put(page, row, index, jdatetime.date.fromgregorian(date=day).strftime("%Y/%m/%d"), style)
-    elif day.year < 1903:  # such a date cell would read as a time past 24:00
-        put(page, row, index, day.isoformat(), style)
-    else:
-        page.write_datetime(row, index, day, style)
+        return str(jdatetime.date.fromgregorian(date=day).strftime("%Y/%m/%d"))
+    return day if day.year > 1902 else day.isoformat()  # so early a date cell would read as a time past 24:00

@@ -8,7 +8,7 @@ from railplan.siding.sheets import train_rows
 def cases():
     yield railplan.Case.from_tables("siding", {"Run time 1": 18, "Run time 2": 11, "Headway": 5}, train_rows((6, 5)))
     settings = {"Run time 1": 9, "Run time 2": 12, "Headway": 5, "Objective": "total tardiness"}
-    dues = ((25, 30, 75, 80, 85, 140, 150), (35, 55, 60, 110, 115, 120))
+    dues = ((25, 30, 60, 65, 70, 100, 130), (30, 45, 50, 90, 95, 100))
     yield railplan.Case.from_tables("siding", settings, train_rows((7, 7), dues))
 
 

@@ -1,9 +1,10 @@
 import datetime
+import re
 import shutil
+import struct
 import subprocess
 
 import pytest
-import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import railplan
@@ -69,16 +70,30 @@ def test_formulas_without_values_and_errors_are_not_blanks():
     ]
 
 
-@pytest.mark.parametrize("cached", [2, None])
-def test_a_formula_counts_by_its_cached_value(tmp_path, cached):
-    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
-        for title, rows in line().items():
-            sheet = book.add_worksheet(title)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
-        book.get_worksheet_by_name("Stations").write_formula("C2", "=1+1", None, cached or 0)
-    content = (tmp_path / "book.xlsx").read_bytes()
-    assert is_the_line(read(content)) if cached else "never been calculated" in faults(content)[0]
+@pytest.mark.parametrize("cached", [b"2", b"0"])
+def test_a_formula_counts_by_its_cached_value(cached):
+    grids = line()
+    grids["Stations"][1][2] = "=1+1"
+    parts, stations = unzipped(xlsx(grids)), "xl/worksheets/sheet2.xml"
+    content = zipped(parts | {stations: re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>%s</v>" % cached, parts[stations])})
+    if cached == b"2":
+        assert is_the_line(read(content))
+    else:  # what libraries store in place of a result
+        assert "never been calculated" in faults(content)[0]
+
+
+def test_an_xls_whose_sectors_form_a_ring():
+    def entry(name, kind, child, start):
+        fields = struct.pack("<HBBiii36xii4x", 2 * len(name) + 2, kind, 1, -1, -1, child, start, 512)
+        return name.encode("utf-16-le").ljust(64, b"\0") + fields
+
+    header = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(16)
+    header += struct.pack("<HHHHH10xii4xiiiiii", 62, 3, 0xFFFE, 9, 6, 1, 1, 4096, 2, 1, -2, 0, 0)
+    sectors = [header.ljust(512, b"\xff"), struct.pack("<4i", -3, -2, -2, -2).ljust(512, b"\xff")]
+    sectors += [(entry("Root Entry", 5, 1, 3) + entry("Workbook", 2, -1, 0)).ljust(512, b"\0"), bytes(1024)]
+    with pytest.raises(railplan.InputError, match="damaged") as error:
+        read(b"".join(sectors))
+    assert "ring" in str(error.value.__cause__)
 
 
 def test_macros_and_a_wrong_suffix_do_not_matter():

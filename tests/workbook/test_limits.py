@@ -33,6 +33,7 @@ def test_a_stray_cell_in_the_last_corner_is_harmless():
     "make",
     [
         lambda: with_rows(b"<row>" + b"<c><v>1</v></c>" * (grid.MAX_CELLS + 1) + b"</row>"),
+        lambda: with_rows((b"<row>" + b"<c><v>1</v></c>" * 1000 + b"</row>") * 4001),
         lambda: with_rows(b"".join(b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (at, at) for at in range(9, 999))),
         lambda: ods(
             '<table:table-row table:number-rows-repeated="1000000"><table:table-cell office:value-type="float" '

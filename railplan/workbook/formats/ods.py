@@ -19,7 +19,7 @@ def read_ods(package: Package) -> Loaded:
     if any(tag == "encryption-data" for tag, _ in package.elements("META-INF/manifest.xml")):
         raise locked()
     content = _Content()
-    walk(package.read("content.xml"), content.start, content.end, content.add_text)
+    walk(package.open("content.xml").getvalue(), content.start, content.end, content.add_text)
     return content.loaded
 
 

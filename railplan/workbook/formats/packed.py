@@ -13,33 +13,47 @@ from railplan.workbook.formats.grid import MAX_CELLS, MAX_CONTENT, MEGABYTE, too
 
 _MAX_DEPTH = 100
 _TAGS_A_CELL = 7
-_ROW_END = re.compile(rb".*(?:</row>|<row [^<>]*/>)", re.S)
+_MAX_PIECE = 16 * MEGABYTE  # of one row, one text or one small part, each of which is held as a tree
+_ITEM_END = re.compile(rb".*<(?:/(?:\w+:)?(?:row|si|table-row)>|(?:\w+:)?row [^<>]*/>)", re.S)
 _EMPTY_CELL = re.compile(rb'<c r="\w+"(?: [st]="\w+")*+ ?(?:/>|></c>)')
 _EMPTY_ROW = re.compile(rb'<row r="[^<>/]*+(?:/>|></row>)')
 Attributes = dict[str, str]
 
 
 class Package:
+    """Stands in for the ZipFile, so that openpyxl too reads within the limits."""
+
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
         self.names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
         self._bytes = self._tags = self._cells = 0
 
-    def read(self, name: str) -> bytes:
+    def open(self, name: str) -> io.BytesIO:
         """A part without the rows and cells that are only formatted, which may run to the sheet's last row."""
         content, rest = io.BytesIO(), b""
         with self._archive.open(self.names[name.lower()]) as part:
             while chunk := part.read(MEGABYTE):
                 chunk = rest + chunk
-                end = match.end() if (match := _ROW_END.match(chunk)) else len(chunk)
+                end = match.end() if (match := _ITEM_END.match(chunk)) else 0
                 chunk, rest = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", chunk[:end])), chunk[end:]
                 self._count(chunk)
                 content.write(chunk)
+                if len(rest) > _MAX_PIECE:
+                    raise too_many_cells()
         self._count(rest)
         content.write(rest)
-        return content.getvalue()
+        content.seek(0)
+        return content
+
+    def read(self, name: str) -> bytes:
+        """A small part."""
+        if len(content := self.open(name).getvalue()) > _MAX_PIECE:
+            raise ValueError("a part is far larger than any program writes it")
+        return content
 
     def _count(self, chunk: bytes) -> None:
+        if b"<!ENTITY" in chunk:
+            raise ValueError("a workbook declares no entities")
         self._bytes += len(chunk)
         self._tags += chunk.count(b"<")
         self._cells += chunk.count(b"</c>")
@@ -51,13 +65,7 @@ class Package:
     def elements(self, name: str) -> list[tuple[str, Attributes]]:
         """The opening tags of a small part."""
         found: list[tuple[str, Attributes]] = []
-
-        def start(tag: str, attributes: Attributes) -> None:
-            if len(found) > 1_000_000:
-                raise ValueError("too many elements")
-            found.append((tag, attributes))
-
-        walk(self.read(name), start)
+        walk(self.read(name), lambda tag, attributes: found.append((tag, attributes)))
         return found
 
 
@@ -82,11 +90,7 @@ def walk(
         depth -= 1
         end(tag.rpartition(":")[2])
 
-    def refuse(*declaration: object) -> None:
-        raise ValueError("a workbook declares no entities")
-
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = opened, closed, text
-    parser.EntityDeclHandler = refuse
     parser.Parse(xml, True)

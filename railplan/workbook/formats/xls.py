@@ -6,6 +6,7 @@ import io
 from typing import Any
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from railplan.workbook.formats.grid import Loaded, locked, style_of, styled
 from railplan.workbook.times import EPOCH_1900, EPOCH_1904
@@ -15,6 +16,7 @@ def read_xls(content: bytes) -> Loaded:
     # A protected .xlsx is wrapped in the same container as an .xls.
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise locked()
+    _refuse_loops(content)
     try:
         book = xlrd.open_workbook(
             file_contents=content, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
@@ -44,3 +46,17 @@ def read_xls(content: bytes) -> Loaded:
         loaded.fill_merged(grid, ((top, below - 1, left) for top, below, left, _ in sheet.merged_cells))
         book.unload_sheet(index)
     return loaded
+
+
+def _refuse_loops(content: bytes) -> None:
+    """xlrd follows a small file's chain of sectors for ever if damage has closed it into a ring."""
+    container = CompDoc(content, logfile=io.StringIO())
+    chain = container.SSAT
+    for stream in container.dirlist:
+        if stream.name.lower() in ("workbook", "book") and stream.tot_size < container.min_size_std_stream:
+            sector, seen = stream.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("the sectors form a ring")
+                seen.add(sector)
+                sector = chain[sector]

@@ -1,164 +1,91 @@
-""".xlsx and .xlsm files.
+""".xlsx and .xlsm files, through the parts of openpyxl's reader.
 
-They are read here because no library gives merged cells, errors and uncalculated formulas in one bounded pass.
+``load_workbook`` itself gives either formulas or their values, no merged cells when it streams, and no limits.
 """
 
 from __future__ import annotations
 
 import datetime
-import posixpath
+import io
 import re
-from collections.abc import Iterator
-from functools import cache
+import warnings
 from typing import Any
 
-from railplan.workbook.book import Grid
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
 from railplan.workbook.formats.grid import UNCALCULATED, Loaded, Style, style_of, styled
-from railplan.workbook.formats.packed import Attributes, Package, walk
-from railplan.workbook.times import EPOCH_1900, EPOCH_1904
+from railplan.workbook.formats.packed import Package
 
-_BUILT_IN: dict[int, Style] = {9: "percent", 10: "percent"}
-_BUILT_IN |= dict.fromkeys((*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)), "time")
-_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_EAST_ASIAN_DATES = (*range(27, 37), *range(50, 59))
+_ESCAPED_CONTROL = re.compile("_x00[01][0-9A-Fa-f]_")
 
 
-def read_xlsx(package: Package) -> Loaded:
-    main = next(path for _, kind, path in _relations(package, "") if kind == "officeDocument")
-    relations = list(_relations(package, main))
-    parts = {kind: path for _, kind, path in relations}
-    paths = {name: path for name, kind, path in relations if kind == "worksheet"}
-    elements = package.elements(main)
-    flags = {name for _, given in elements for name, value in given.items() if value in ("1", "true")}
-    sheets = [
-        (attributes["name"], package.read(paths[value]))
-        for tag, attributes in elements
-        for name, value in attributes.items()
-        if tag == "sheet" and name.endswith(":id") and value in paths
-    ]
-    strings = _shared_strings(package.read(parts["sharedStrings"])) if "sharedStrings" in parts else []
-    styles = _styles(package.elements(parts["styles"])) if "styles" in parts else []
-    loaded = Loaded()
-    for title, xml in sheets:
-        sheet = _Sheet(loaded, loaded.new_sheet(title), strings, styles, flags)
-        walk(xml, sheet.start, sheet.end, sheet.add_text)
-        loaded.fill_merged(sheet.grid, sheet.merged)
+def read_xlsx(content: bytes, package: Package) -> Loaded:
+    reader = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
+    reader.archive = package
+    with warnings.catch_warnings(action="ignore"):  # of features that openpyxl would lose on saving
+        reader.read_manifest()
+        reader.read_workbook()
+        found = [(sheet.name, link) for sheet, link in reader.parser.find_sheets() if link.Type.endswith("/worksheet")]
+        # Every sheet is measured before any is parsed, so that too large a workbook is refused quickly.
+        sheets = [(title, package.open(link.target)) for title, link in found]
+        reader.read_strings()
+        settings = dict(package.elements(reader.parser.workbook_part_name))
+        is_uncalculated = settings.get("calcPr", {}).get("fullCalcOnLoad") in ("1", "true")
+        loaded, styles = Loaded(), _styles(package)
+        for title, source in sheets:
+            parser = _SheetParser(source, reader.shared_strings, reader.wb.epoch, styles, is_uncalculated)
+            grid = loaded.new_sheet(title)
+            for _, cells in parser.parse():
+                for cell in cells:
+                    if cell["value"] not in (None, ""):
+                        loaded.put(grid, cell["row"] - 1, cell["column"] - 1, cell["value"])
+            merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
+            loaded.fill_merged(grid, ((area.min_row - 1, area.max_row - 1, area.min_col - 1) for area in merged))
     return loaded
 
 
-def _relations(package: Package, part: str) -> Iterator[tuple[str, str, str]]:
-    """The id, kind and path of each part that this one refers to."""
-    folder, name = posixpath.split(part)
-    for tag, link in package.elements(posixpath.join(folder, "_rels", f"{name}.rels")):
-        if tag == "Relationship":
-            path = posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/")
-            yield link["Id"], link["Type"].rpartition("/")[2], path
-
-
-def _styles(elements: list[tuple[str, Attributes]]) -> list[Style]:
-    formats, styles, section = dict(_BUILT_IN), [], ""
-    for tag, attributes in elements:
+def _styles(package: Package) -> list[Style]:
+    """Only the number formats: openpyxl's whole stylesheet refuses a file over an unusual font or fill."""
+    formats = BUILTIN_FORMATS | dict.fromkeys(_EAST_ASIAN_DATES, "y")
+    styles, section = [], ""
+    for tag, attributes in package.elements("xl/styles.xml") if "xl/styles.xml" in package.names else ():
         if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
             section = tag
         elif tag == "numFmt" and section == "numFmts":
-            formats[int(attributes["numFmtId"])] = style_of(attributes["formatCode"])
+            formats[int(attributes["numFmtId"])] = attributes["formatCode"]
         elif tag == "xf" and section == "cellXfs":
-            styles.append(formats.get(int(attributes.get("numFmtId", 0)), "number"))
+            styles.append(style_of(formats.get(int(attributes.get("numFmtId", 0)), "")))
     return styles
 
 
-class _Text:
-    """Gathers the text of a string or value, without its phonetic guide."""
-
-    def __init__(self) -> None:
-        self.pieces: list[str] = []
-        self.is_wanted = self.is_phonetic = False
-
-    def start(self, tag: str, attributes: Attributes) -> None:
-        self.is_phonetic |= tag == "rPh"
-        self.is_wanted = tag in ("t", "v") and not self.is_phonetic
-
-    def add_text(self, text: str) -> None:
-        if self.is_wanted:
-            self.pieces.append(text)
-
-    def take(self) -> str:
-        text = "".join(self.pieces)
-        self.pieces, self.is_phonetic = [], False
-        return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
-
-
-def _shared_strings(xml: bytes) -> list[str]:
-    strings, text = [], _Text()
-
-    def end(tag: str) -> None:
-        text.is_wanted = False
-        if tag == "si":
-            strings.append(text.take())
-
-    walk(xml, text.start, end, text.add_text)
-    return strings
-
-
-@cache
-def _column(letters: str) -> int:
-    if not 0 < len(letters) <= 3:
-        raise ValueError(letters)
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
-
-
-def _position(address: str) -> tuple[int, int]:
-    letters = address.rstrip("0123456789")
-    return int(address[len(letters) :]) - 1, _column(letters)
-
-
-class _Sheet(_Text):
-    def __init__(self, loaded: Loaded, grid: Grid, strings: list[str], styles: list[Style], flags: set[str]) -> None:
-        super().__init__()
-        self.loaded, self.grid, self.strings, self.styles = loaded, grid, strings, styles
-        self.epoch = EPOCH_1904 if "date1904" in flags else EPOCH_1900
+class _SheetParser(WorkSheetParser):
+    def __init__(
+        self,
+        source: io.BytesIO,
+        strings: list[str],
+        epoch: datetime.datetime,
+        styles: list[Style],
+        is_uncalculated: bool,
+    ) -> None:
+        super().__init__(source, strings, data_only=True, epoch=epoch)
+        self._styles = dict(enumerate(styles))
         # Programs that write formulas without calculating them store 0, and ask Excel to calculate on opening.
-        self.no_results = ("", "0") if "fullCalcOnLoad" in flags else ("",)
-        self.merged: list[tuple[int, int, int]] = []
-        self.row = self.column = -1
-        self.cell: Attributes = {}
-        self.has_formula = False
+        self._no_results = (None, 0) if is_uncalculated else (None,)
 
-    def start(self, tag: str, attributes: Attributes) -> None:
-        if tag == "c":
-            self.cell, self.has_formula, self.pieces = attributes, False, []
-            self.row, self.column = _position(attributes["r"]) if "r" in attributes else (self.row, self.column + 1)
-        elif tag == "row":
-            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
-        elif tag == "f":
-            self.has_formula = True
-        elif tag == "mergeCell":
-            corners = attributes["ref"].split(":")
-            (top, left), (bottom, _) = _position(corners[0]), _position(corners[-1])
-            self.merged.append((top, bottom, left))
-        else:
-            super().start(tag, attributes)
-
-    def end(self, tag: str) -> None:
-        self.is_wanted = False
-        if tag == "c" and (value := self._value(self.take(), self.cell.get("t", "n"))) not in (None, ""):
-            self.loaded.put(self.grid, self.row, self.column, value)
-
-    def _value(self, text: str, kind: str) -> Any:
-        if self.has_formula and kind == "n" and text in self.no_results:
-            return UNCALCULATED
-        if not text:
-            return None
-        match kind:
-            case "n":
-                style = int(self.cell.get("s", 0))
-                return styled(float(text), self.styles[style] if style < len(self.styles) else "number", self.epoch)
-            case "s":
-                return self.strings[int(text)]
-            case "b":
-                return text in ("1", "true")
-            case "e":
-                return "#ERROR!" if text not in ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!") else text
-            case "d" if text[4:5] == "-":
-                days = (datetime.datetime.fromisoformat(text.rstrip("Z")) - self.epoch) / datetime.timedelta(days=1)
-                return styled(days, "time", self.epoch)
-        return text
+    def parse_cell(self, element: Any) -> dict[str, Any]:
+        cell = super().parse_cell(element)
+        value, kind = cell["value"], cell["data_type"]
+        if kind == "n" and value in self._no_results and element.find(FORMULA_TAG) is not None:
+            cell["value"] = UNCALCULATED
+        elif kind == "n" and value is not None:
+            cell["value"] = styled(float(value), self._styles.get(cell["style_id"], "number"), self.epoch)
+        elif kind == "e" and value not in ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"):
+            cell["value"] = "#ERROR!"
+        elif isinstance(value, datetime.datetime):
+            cell["value"] = styled((value - self.epoch) / datetime.timedelta(days=1), "time", self.epoch)
+        elif isinstance(value, str) and "_x" in value:
+            cell["value"] = _ESCAPED_CONTROL.sub(" ", value).replace("_x005F_", "_")
+        return cell

@@ -1,0 +1,169 @@
+"""Excel sheets that are fit to print, in the current language, on which text is never a formula."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.worksheet.page import PageMargins
+
+from railplan.clock import DAY, clock
+from railplan.display.report import Format
+from railplan.i18n import language
+from railplan.workbook.book import letters
+from railplan.workbook.output import Target, write_whole
+
+WIDEST = 60
+_PAGE_WIDTH, _LANDSCAPE_WIDTH = 90, 170  # in characters, which still print legibly on A4
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Look:
+    number_format: str = "General"
+    is_figure: bool = False
+    is_bold: bool = False
+    is_ruled: bool = True
+    wraps: bool = False
+    size: int = 11
+    colour: str = "000000"
+    fill: str = ""
+
+
+MUTED = "6B7785"
+WORDS, SENTENCES = Look(), Look(wraps=True)
+_HEADING = Look(is_bold=True, is_ruled=False, wraps=True, colour="FFFFFF", fill="1F4E79")
+
+
+class Pages:
+    """A workbook in the making."""
+
+    def __init__(self) -> None:
+        self._book = Workbook()
+        self._book.remove(self._book.active)
+        self._book.properties.creator = "railplan"
+        self._styles: dict[Look, Any] = {}
+        self._titles = {"history"}  # Excel keeps this one for itself
+
+    def claim(self, title: str) -> str:
+        """A title that Excel allows and that no other sheet has."""
+        base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", _UNWRITABLE.sub("", title))[:31].strip("' ") or "_"
+        title, copies = base, 1
+        while title.casefold() in self._titles:
+            copies += 1
+            title = f"{base[:25]} ({copies})"
+        self._titles.add(title.casefold())
+        return title
+
+    def add(self, claimed_title: str) -> Page:
+        return Page(self._book.create_sheet(claimed_title), self._styles)
+
+    def save(self, target: Target) -> None:
+        self._book.save(content := io.BytesIO())
+        write_whole(target, content.getvalue())
+
+
+class Page:
+    """Rows and columns count from 0."""
+
+    def __init__(self, sheet: Any, styles: dict[Look, Any]) -> None:
+        self.sheet, self._styles, self._is_mirrored = sheet, styles, language() == "fa"
+        sheet.sheet_view.rightToLeft = self._is_mirrored
+        sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
+        sheet.page_margins = PageMargins(0.5, 0.5, 0.6, 0.8, 0.3, 0.4)
+        sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&A", "&P / &N"
+
+    def _dress(self, target: Any, look: Look) -> None:
+        """openpyxl is several times slower when each cell is given its font, fill and border anew."""
+        if look not in self._styles:
+            model = Cell(self.sheet)
+            model.number_format = look.number_format
+            model.font = Font("Calibri", look.size, look.is_bold, color=look.colour)
+            side = "right" if look.is_figure or self._is_mirrored else "left"
+            order = 2 if self._is_mirrored and not look.is_figure else 0
+            model.alignment = Alignment(side, "center", wrap_text=look.wraps, indent=1, readingOrder=order)
+            if look.is_ruled:
+                model.border = Border(bottom=Side("thin", "D9DEE5"))
+            if look.fill:
+                model.fill = PatternFill("solid", look.fill)
+            self._styles[look] = model._style
+        target._style = copy(self._styles[look])
+
+    def put(self, row: int, column: int, value: str | float | datetime.date | None, look: Look | None = WORDS) -> None:
+        cell = self.sheet.cell(row + 1, column + 1)
+        if look is not None:
+            self._dress(cell, look)
+        if isinstance(value, str):
+            cell.value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _UNWRITABLE.sub("", value)) or None
+            cell.data_type = "s" if cell.value else "n"  # or =1+1 would be a formula, and #N/A an error
+        else:
+            cell.value = value
+
+    def put_clock(self, row: int, column: int, minutes: str | float | None, look: Look) -> None:
+        if isinstance(minutes, float | int):  # Excel cannot show a negative time
+            minutes = minutes / DAY if minutes >= 0 else clock(minutes)
+        self.put(row, column, minutes, look)
+
+    def headings(self, row: int, labels: Sequence[str], are_figures: Sequence[bool]) -> None:
+        for column, (label, is_figure) in enumerate(zip(labels, are_figures, strict=True)):
+            self.put(row, column, label, replace(_HEADING, is_figure=is_figure))
+
+    def paragraph(self, row: int, text: str, widths: Sequence[float], is_bold: bool = False) -> None:
+        """Text that wraps across these columns."""
+        if len(widths) > 1:
+            self.sheet.merge_cells(start_row=row + 1, end_row=row + 1, start_column=1, end_column=len(widths))
+        self.put(row, 0, text, Look(is_bold=is_bold, is_ruled=False, wraps=True))
+        self.sheet.row_dimensions[row + 1].height = min(400, 15 * math.ceil(1.1 * (len(text) + 1) / sum(widths)) + 2)
+
+    def set_columns(self, widths: Sequence[float], looks: Sequence[Look] = ()) -> None:
+        """``looks`` are for the cells that the user adds."""
+        for column, width in enumerate(widths):
+            self.sheet.column_dimensions[letters(column)].width = width
+        for column, look in enumerate(looks):
+            self._dress(self.sheet.column_dimensions[letters(column)], replace(look, is_ruled=False))
+        setup = self.sheet.page_setup
+        self.sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        setup.fitToWidth, setup.fitToHeight = max(1, math.ceil(sum(widths) / _LANDSCAPE_WIDTH)), 0
+        setup.orientation = "landscape" if sum(widths) > _PAGE_WIDTH else "portrait"
+
+    def freeze(self, heading_row: int, columns: int) -> None:
+        """Keep the headings in sight, on screen and on every printed page."""
+        self.sheet.freeze_panes = f"{letters(columns)}{heading_row + 2}"
+        self.sheet.print_title_rows = f"{heading_row + 1}:{heading_row + 1}"
+        if columns:
+            self.sheet.print_title_cols = f"A:{letters(columns - 1)}"
+
+
+def number_format(form: Format, values: Iterable[Any]) -> str:
+    """With seconds or decimals only where some value has them."""
+    numbers = [value for value in values if isinstance(value, float | int)]
+    if form == "clock":
+        return "[hh]:mm:ss" if any(round(value * 60) % 60 for value in numbers) else "[hh]:mm"
+    if form == "text":
+        return "General"
+    most = 0 if form == "integer" else 1 if form == "percent" or max(map(abs, numbers), default=0) >= 100 else 2
+    digits = next((n for n in range(most) if all(round(value, n) == round(value, most) for value in numbers)), most)
+    return f"#,##0.{'0' * digits}".rstrip(".") + ('"%"' if form == "percent" else "")
+
+
+def width_for(label: str, values: Iterable[Any], form: Format = "text") -> float:
+    """Wide enough for every value; a long heading wraps."""
+
+    def length(value: Any) -> float:
+        if isinstance(value, str):  # Chinese characters are twice as wide
+            return len(value) + (0 if value.isascii() else sum(letter >= "\u2e80" for letter in value))
+        return 0 if value is None else len(clock(value) if form == "clock" else f"{value:,.2f}")
+
+    longest_word = max(map(len, label.split()), default=0)
+    longest = max(map(length, islice(values, 20_000)), default=0)
+    return min(WIDEST, max(5, longest, 1.1 * longest_word, min(len(label), 0.6 * len(label) + 4)) + 3)

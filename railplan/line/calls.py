@@ -13,7 +13,7 @@ from astral import Observer, sun
 from railplan.clock import DAY, clock
 from railplan.i18n import Message
 from railplan.line.problem import PRAYERS, Line, Prayers
-from railplan.line.schema import ORIGIN_SETTINGS, STOP_SETTINGS
+from railplan.line.schema import HORIZON, ORIGIN_SETTINGS, STOP_SETTINGS
 from railplan.workbook.book import Book
 
 Calls = tuple[float, ...]
@@ -128,7 +128,7 @@ def _days_needed(line: Line) -> int:
     """Enough for every train to take twice its fastest journey and two days more."""
     ends = [train.latest + 2 * train.fastest_journey for train in line.trains]
     ends += [path.end for path in line.existing or () if path]
-    return min(int(max(ends) // DAY) + 3, 60)
+    return int(min(max(ends), 2 * HORIZON) // DAY) + 3
 
 
 def _along(line: Line, known: dict[int, Calls]) -> tuple[tuple[float, ...], ...]:

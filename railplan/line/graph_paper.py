@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from statistics import median
@@ -17,7 +18,7 @@ from railplan.line.problem import Line
 from railplan.line.traffic import day_shifts
 
 # Pixels. The browser decides the true width; this is a laptop's.
-_WIDTH, _MARGINS, _TEXT_HEIGHT, _LETTER_WIDTH = 880, 110, 13, 7
+_WIDTH, _MARGINS, _TEXT_HEIGHT, _LETTER_WIDTH, _LABEL_INTERVAL = 880, 110, 13, 7, 330
 
 
 class Point(NamedTuple):
@@ -37,7 +38,7 @@ class GraphPaper:
         self.line, self.whole, self.period = line, whole, period
         self.shapes: list[dict[str, Any]] = []
         self._traces: list[dict[str, Any]] = []
-        self._labels: list[tuple[float, float]] = []
+        self._labels: list[tuple[float, float]] = []  # sorted
         self._top, self._bottom = (line.stations[end].km for end in section)
         self._length = abs(self._bottom - self._top)
         usual = median(abs(line.stations[at + 1].km - line.stations[at].km) for at in range(*section))
@@ -80,10 +81,13 @@ class GraphPaper:
             own: list[tuple[float, float]] = []
             seen = sorted(seen[skipped:] + seen[:skipped], key=lambda found: any(end.is_busy for end in found[0]))
             for run, spot in seen:
-                if _is_clear(spot, own, 330) and _is_clear(spot, self._labels, room):
+                near = self._labels[
+                    bisect(self._labels, (spot[0] - room, 0)) : bisect(self._labels, (spot[0] + room, 0))
+                ]
+                if _is_clear(spot, own, _LABEL_INTERVAL) and _is_clear(spot, near, room):
                     own.append(spot)
                     self._write(text, *run, colour)
-            self._labels += own
+            self._labels = sorted(self._labels + own)
 
     def _spot(self, one: Point, two: Point) -> tuple[float, float] | None:
         """The middle of a run in pixels, if it is well inside the first view."""

@@ -92,7 +92,7 @@ def _map(line: Line, name: str, counts: dict[int, int], details: dict[int, list[
         showlegend=False,
         hoverinfo="skip",
     )
-    chart.update_layout(showlegend=True, legend_itemsizing="constant")
+    chart.update_layout(showlegend=True)
     return chart
 
 

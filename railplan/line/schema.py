@@ -9,7 +9,7 @@ from railplan.workbook.schema import Column, Kind, Schema, Sheet
 MAX_STATIONS = 1_000
 MAX_TRAINS = 2_000
 MAX_TIMETABLE_ROWS = 200_000
-MAX_DAYS = 14
+MAX_DAYS = 62
 HORIZON = MAX_DAYS * DAY
 STOP_SETTINGS = (N_("Prayer stop Fajr"), N_("Prayer stop Dhuhr"), N_("Prayer stop Maghrib"))
 ORIGIN_SETTINGS = (N_("Prayer at origin Fajr"), N_("Prayer at origin Dhuhr"), N_("Prayer at origin Maghrib"))
@@ -204,8 +204,8 @@ _TIMETABLE = Sheet(
     (
         Column(N_("Train"), Kind.NAME, N_("The train's number or name."), required=True),
         Column(N_("Station"), Kind.NAME, N_("A station on its route. Those it passes may be left out."), required=True),
-        Column(N_("Arrival"), Kind.CLOCK, N_("Blank at the origin."), most=4 * HORIZON),
-        Column(N_("Departure"), Kind.CLOCK, N_("Blank at the destination."), most=4 * HORIZON),
+        Column(N_("Arrival"), Kind.CLOCK, N_("Blank at the origin."), most=2 * HORIZON),
+        Column(N_("Departure"), Kind.CLOCK, N_("Blank at the destination."), most=2 * HORIZON),
     ),
     required=False,
     key=("Train", "Station"),

@@ -60,7 +60,7 @@ def test_closures_span_blocks_and_midnight_and_are_merged():
         ({"stations": [("A", 0, 35), ("B", 10), ("C", 20)]}, "Stations!D2", "half a position"),
         ({"trains": [("1", "local", "A", "A", "06:00")]}, "Trains!D2", "both “A”"),
         ({"trains": [("1", "local", "A", "C", "08:00", "07:30")]}, "Trains!F2", "31:30"),
-        ({"trains": [("1", "local", "A", "C", "335:50")]}, "Trains!A2", "14 days"),
+        ({"trains": [("1", "local", "A", "C", "1487:50")]}, "Trains!A2", "62 days"),
         ({"trains": [(*TRAINS[0], 1, None, True)]}, "Trains!I2", "is fixed"),
         ({"run_times": RUN_TIMES[:1]}, "Trains!B2", "B – C"),
         ({"run_times": [*RUN_TIMES, ("local", "A", "C", 20)]}, "Run times!C4", "not neighbours"),

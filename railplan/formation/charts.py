@@ -38,8 +38,9 @@ def picture(
     layout = lay_out(costing.problem, as_map)
     _links(layout, costing)
     shown = {train: wagons for train, wagons in costing.direct.items() if trains is None or train in trains}
+    are_few = len(shown) + len(other.direct if other else ()) <= _FEW_TRAINS
     if other is None:
-        _trains(layout, shown, _("Direct trains"), BLUE)
+        _trains(layout, shown, _("Direct trains"), BLUE, are_few)
     else:
         kept = {train: wagons for train, wagons in shown.items() if train in other.direct}
         dropped = {
@@ -47,9 +48,11 @@ def picture(
             for train, wagons in other.direct.items()
             if train not in costing.direct and set(train) <= layout.points.keys()
         }
-        _trains(layout, kept, _("In both plans"), LINK)
-        _trains(layout, dropped, _("Only in the other plan"), theme.ALERT, "dash")
-        _trains(layout, {train: shown[train] for train in shown if train not in kept}, _("Only in this plan"), BLUE)
+        _trains(layout, kept, _("In both plans"), LINK, are_few)
+        _trains(layout, dropped, _("Only in the other plan"), theme.ALERT, are_few, "dash")
+        _trains(
+            layout, {train: shown[train] for train in shown if train not in kept}, _("Only in this plan"), BLUE, are_few
+        )
     if flow is not None:
         _flow(layout, costing, flow)
     _yards(layout, costing, marked, [] if flow is None else costing.traffic.itineraries[flow])
@@ -92,10 +95,12 @@ def _load(start: str, end: str, wagons: float) -> str:
     return _("{start} to {end}: {wagons} wagons a day", start=literal(start), end=literal(end), wagons=number(wagons))
 
 
-def _trains(layout: Layout, trains: Mapping[Pair, float], name: str, colour: str, dash: str = "solid") -> None:
+def _trains(
+    layout: Layout, trains: Mapping[Pair, float], name: str, colour: str, are_few: bool, dash: str = "solid"
+) -> None:
     if not trains:
         return
-    arcs, are_few = [_arc(layout, *train) for train in trains], len(trains) <= _FEW_TRAINS
+    arcs = [_arc(layout, *train) for train in trains]
     shared = {"legendgroup": name, "opacity": 1.0 if are_few else 0.5}
     line = {"color": colour, "width": 2 if are_few else 1, "dash": dash, "shape": "spline"}
     _draw(layout, _joined(arcs), mode="lines", line=line, name=name, showlegend=True, **shared)
@@ -121,7 +126,7 @@ def _flow(layout: Layout, costing: Costing, flow: Flow) -> None:
     line = {"color": GREEN, "width": 6}
     _draw(layout, map(points.__getitem__, route), mode="lines", line=line, name=_("The flow's route"), showlegend=True)
     ridden = {train: costing.direct[train] for train in pairwise(stops) if train in costing.direct}
-    _trains(layout, ridden, _("Direct trains that it rides"), PURPLE)
+    _trains(layout, ridden, _("Direct trains that it rides"), PURPLE, are_few=True)
     marker = {"symbol": "square-open", "size": 26, "color": GREEN, "line": {"width": 3}}
     sortings = map(points.__getitem__, stops[1:-1])
     _draw(layout, sortings, mode="markers", marker=marker, name=_("Where it is sorted"), showlegend=len(stops) > 2)

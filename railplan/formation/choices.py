@@ -170,6 +170,15 @@ class Choices:
             total[level] = self.wagon_cost[self.yard[level]] + total[routing[level]]
         return routing
 
+    def routing(self, plan: Plan) -> np.ndarray:
+        """Of a plan that keeps the rules."""
+        routing = self.ahead.copy()
+        for step in plan:
+            yard, goal, stop = (self.number[name] for name in step)
+            if self.place_at[goal, yard] >= 0:
+                routing[self.place_at[goal, yard]] = self.place_at[goal, stop]
+        return routing
+
     def plan(self, routing: np.ndarray) -> Plan:
         places = np.flatnonzero(self.leaving(routing))
         rows = np.column_stack([self.yard[places], self.destination[places], self.yard[routing[places]]]).tolist()

@@ -67,7 +67,7 @@ class FormationPlanner(Planner[Problem, Plan]):
         return sheets.plan_sheets(plan)
 
     def held_plan(self, problem: Problem, book: Book) -> Plan | None:
-        return sheets.read_plan(book)
+        return problem.existing
 
     def summary(self, problem: Problem, plan: Plan) -> Summary:
         return figures.summary(Costing(problem, plan))

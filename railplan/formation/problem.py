@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -64,6 +64,8 @@ class Problem:
     method: Method = Method.OPTIMISATION
     has_lengths: bool = True
     """False for yards in a line without Links, whose links all count as 1 km."""
+    existing: Plan | None = field(default=None, compare=False)
+    """The workbook's own plan, which may break rules."""
 
     @cached_property
     def routes(self) -> Routes:

@@ -171,6 +171,7 @@ def read_problem(book: Book) -> Problem:
         forbidden=frozenset(train for train, rule in rules.items() if rule == FORBID),
         method=Method(book.settings["Method"]),
         has_lengths=bool(book.tables.get("Links")),
+        existing=tuple(Step(row["Yard"], row["Destination"], row["Next"]) for row in book.rows("Routing")) or None,
     )
     if not problem.flows:
         book.fault("Demand", Message("There are no wagons to send."), Message("Enter the wagons between two yards."))
@@ -179,10 +180,6 @@ def read_problem(book: Book) -> Problem:
     book.raise_faults()
     _warn_of_blank_accumulation(book, problem)
     return problem
-
-
-def read_plan(book: Book) -> Plan | None:
-    return tuple(Step(row["Yard"], row["Destination"], row["Next"]) for row in book.rows("Routing")) or None
 
 
 def plan_sheets(plan: Plan) -> Tables:

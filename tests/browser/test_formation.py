@@ -6,7 +6,7 @@ from railplan.formation.problem import Step
 def choose(dashboard, label, option):
     dashboard.page.get_by_role("combobox", name=label).last.click()
     dashboard.page.get_by_role("option", name=option, exact=True).click()
-    dashboard.page.keyboard.press("Escape")
+    dashboard.page.evaluate("document.activeElement.blur()")
     dashboard.settle()
 
 

@@ -116,3 +116,11 @@ def test_the_bound_alone_shows_that_capacity_cannot_suffice(monkeypatch):
     optimiser.Optimiser(Choices(problem), progress).solve()
     assert progress.result().status == "infeasible"
     assert "but its capacity is 20" in str(progress.notes[1])
+
+
+def test_a_valid_plan_in_the_workbook_is_the_first_to_be_offered():
+    problem, plans = next(small(seed) for seed in range(12) if small(seed)[1])
+    cost, plan = plans[0]
+    progress = progress_for(problem := replace(problem, existing=plan), seconds=0)
+    optimiser.Optimiser(Choices(problem), progress).solve()
+    assert progress.objective == pytest.approx(cost)

@@ -5,181 +5,13 @@ Sort tracks are never exceeded. Capacities and limits on sortings may be, for a 
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from railplan.formation.choices import NO_TRAIN
+from railplan.formation.solving.state import SLACK, State, extra_cost, flip, send, toggle
 from railplan.solver.compiled import helper, kernel
 
-_TRICKLE = 1e-3  # wagons imagined at an empty place, so that it too picks a good train
-SLACK = 1e-7  # wagons
 _REROUTES = 60  # per cent of all moves
-
-
-class State(NamedTuple):
-    places: np.ndarray
-    yards: np.ndarray
-    urgent: np.ndarray
-    trains: np.ndarray
-    jumps: np.ndarray
-    place_at: np.ndarray
-    running: np.ndarray
-    """The running train between two yards, if any."""
-    feeders: np.ndarray
-    """For each yard, the yards that run a direct train to it."""
-    journal: np.ndarray
-    """The (place, former next place) of each change in the present move."""
-    stack: np.ndarray
-    tally: np.ndarray
-
-
-@helper
-def _send(places: np.ndarray, yards: np.ndarray, urgent: np.ndarray, tally: np.ndarray, place: int, to: int) -> None:
-    """Send a place's wagons to another place, and keep all totals true."""
-    here, totals = places[place], tally[0]
-    old, new, sortings = here.next, to, 0
-    while old != new:
-        if old > new:
-            stop, wagons, sortings = places[old], -here.wagons, sortings - 1
-            old = stop.next
-        else:
-            stop, wagons, sortings = places[new], here.wagons, sortings + 1
-            new = stop.next
-        yard = yards[stop.yard]
-        before = yard.load - yard.capacity
-        stop.wagons += wagons
-        yard.load += wagons
-        after = yard.load - yard.capacity
-        totals.cost += wagons * yard.cost
-        totals.fines += yard.fine * (max(after, 0.0) - max(before, 0.0))
-        totals.breaches += int(after > SLACK) - int(before > SLACK)
-    here.next = to
-    for index in range(here.first_urgent, here.last_urgent if sortings else 0):
-        flow = urgent[index]
-        if _passes(places, flow.place, place):
-            totals.fines += flow.fine * (max(flow.excess + sortings, 0) - max(flow.excess, 0))
-            totals.breaches += int(flow.excess + sortings > 0) - int(flow.excess > 0)
-            flow.excess += sortings
-
-
-@helper
-def _passes(places: np.ndarray, origin: int, place: int) -> bool:
-    while origin > place:
-        origin = places[origin].next
-    return origin == place
-
-
-@helper
-def _extra(places: np.ndarray, yards: np.ndarray, urgent: np.ndarray, place: int, to: int) -> float:
-    """What ``_send`` would add in cost and fines."""
-    here = places[place]
-    old, new, sortings, extra = here.next, to, 0, 0.0
-    while old != new:
-        if old > new:
-            stop, wagons, sortings = places[old], -here.wagons - _TRICKLE, sortings - 1
-            old = stop.next
-        else:
-            stop, wagons, sortings = places[new], here.wagons + _TRICKLE, sortings + 1
-            new = stop.next
-        yard = yards[stop.yard]
-        over = yard.load - yard.capacity
-        extra += wagons * yard.cost + yard.fine * (max(over + wagons, 0.0) - max(over, 0.0))
-    for index in range(here.first_urgent, here.last_urgent if sortings else 0):
-        flow = urgent[index]
-        if flow.excess + max(sortings, 0) > 0 and _passes(places, flow.place, place):
-            extra += flow.fine * (max(flow.excess + sortings, 0) - max(flow.excess, 0))
-    return extra
-
-
-@helper
-def _best_next(places: np.ndarray, yards: np.ndarray, urgent: np.ndarray, running: np.ndarray, place: int) -> int:
-    here = places[place]
-    best, least, stop = here.next, np.inf, here.ahead
-    while True:
-        if stop == here.ahead or running[here.yard, places[stop].yard] != NO_TRAIN:
-            extra = -1e-9 if stop == here.next else _extra(places, yards, urgent, place, stop)
-            if extra < least:
-                best, least = stop, extra
-        if places[stop].ahead == stop:
-            return best
-        stop = places[stop].ahead
-
-
-@helper
-def _reroute(state: State, place: int, to: int, is_gain: bool) -> None:
-    """Send a place's wagons another way, and let the places that feed it react to the gain or loss."""
-    places, yards, urgent, tally = state.places, state.yards, state.urgent, state.tally
-    totals, journal, stack = tally[0], state.journal, state.stack
-    totals.visit += 1
-    journal[totals.changes, 0], journal[totals.changes, 1] = place, places[place].next
-    totals.changes += 1
-    _send(places, yards, urgent, tally, place, to)
-    stack[0], head, tail = place, 0, 1
-    while head < tail:
-        hub = stack[head]
-        head += 1
-        stop, child, index = places[hub], hub + 1, 0
-        while True:
-            if child < stop.end:
-                feeder = child
-                child = places[child].end
-            elif index < yards[stop.yard].num_feeders and stop.end > hub + 1:
-                feeder = state.place_at[stop.destination, state.feeders[stop.yard, index]]
-                index += 1
-                if not hub < feeder < stop.end:
-                    continue
-            else:
-                break
-            there = places[feeder]
-            if there.visit == totals.visit:
-                continue
-            former = choice = there.next
-            if is_gain:
-                if former != hub and _extra(places, yards, urgent, feeder, hub) < -1e-9:
-                    choice = hub
-            elif former == hub:
-                choice = _best_next(places, yards, urgent, state.running, feeder)
-            if choice != former:
-                journal[totals.changes, 0], journal[totals.changes, 1] = feeder, former
-                totals.changes += 1
-                _send(places, yards, urgent, tally, feeder, choice)
-            if hub in (former, choice):
-                there.visit, stack[tail] = totals.visit, feeder
-                tail += 1
-
-
-@helper
-def _flip(state: State, number: int) -> None:
-    """Start or stop a train, without moving any wagons."""
-    train = state.trains[number]
-    end, feeders = state.yards[train.end], state.feeders
-    change = 1 if state.running[train.start, train.end] == NO_TRAIN else -1
-    state.running[train.start, train.end] = number if change > 0 else NO_TRAIN
-    state.tally[0].cost += change * train.cost
-    state.yards[train.start].tracks -= change
-    if change > 0:
-        feeders[train.end, end.num_feeders] = train.start
-    else:
-        for index in range(end.num_feeders):
-            if feeders[train.end, index] == train.start:
-                feeders[train.end, index] = feeders[train.end, end.num_feeders - 1]
-    end.num_feeders += change
-
-
-@helper
-def _toggle(state: State, number: int) -> None:
-    """Start or stop a train, and move the wagons that then should or must."""
-    places, yards, urgent, train = state.places, state.yards, state.urgent, state.trains[number]
-    _flip(state, number)
-    runs = state.running[train.start, train.end] != NO_TRAIN
-    for jump in range(train.first_jump, train.last_jump):
-        place, to = state.jumps[jump, 0], state.jumps[jump, 1]
-        if runs:
-            if _extra(places, yards, urgent, place, to) < -1e-9:
-                _reroute(state, place, to, runs)
-        elif places[place].next == to:
-            _reroute(state, place, _best_next(places, yards, urgent, state.running, place), runs)
 
 
 @helper
@@ -215,56 +47,83 @@ def _rival(state: State, number: int) -> int:
     return rival
 
 
-@kernel
-def anneal(state: State, candidates: np.ndarray, best: np.ndarray, moves: int, heat: float, leniency: float) -> None:
-    """Try moves at one temperature, and copy each cheapest routing that breaks no rule into ``best``."""
-    places, yards, urgent, tally = state.places, state.yards, state.urgent, state.tally
-    totals = tally[0]
-    for _ in range(moves):
-        totals.moves += 1
-        totals.changes, totals.fines = 0, 0.0
-        allowance = -heat * np.log((_draw(tally, 1 << 30) + 1) / (1 << 30))
-        limit = totals.cost + allowance
-        first = second = NO_TRAIN
-        if _draw(tally, 100) < _REROUTES or not len(candidates):
-            place = _draw(tally, len(places))
-            to = places[place].ahead
-            for _ in range(_draw(tally, places[place].depth)):
-                to = places[to].ahead
-            while to != places[place].ahead and state.running[places[place].yard, places[to].yard] == NO_TRAIN:
-                to = places[place].ahead if places[to].ahead == to else places[to].ahead
-            if to != places[place].next and _extra(places, yards, urgent, place, to) <= totals.unrest * allowance:
-                _send(places, yards, urgent, tally, place, to)
-        else:
-            first = candidates[_draw(tally, len(candidates))]
-            train = state.trains[first]
-            _toggle(state, first)
-            is_new = state.running[train.start, train.end] != NO_TRAIN
-            if is_new and (totals.cost + totals.fines > limit or yards[train.start].tracks < 0):
-                second = _rival(state, first)
-                if second != NO_TRAIN and totals.cost + totals.fines - state.trains[second].cost <= limit:
-                    _toggle(state, second)
-                else:
-                    second = NO_TRAIN
-            if totals.cost + totals.fines > limit or yards[train.start].tracks < 0:
-                for change in range(totals.changes - 1, -1, -1):
-                    place, to = state.journal[change, 0], state.journal[change, 1]
-                    _send(places, yards, urgent, tally, place, to)
-                if second != NO_TRAIN:
-                    _flip(state, second)
-                _flip(state, first)
-        if totals.moves % 16 == 0 and totals.breaches == 0 and totals.cost < totals.best - 1e-6:
-            totals.best = totals.cost
-            for place in range(len(places)):
-                best[place] = places[place].next
-        if totals.moves % totals.review == 0:
-            for yard in yards:
-                yard.fine = _revised(yard.fine, yard.load - yard.capacity > SLACK, leniency, totals.wagon_fine)
-            for flow in urgent:
-                flow.fine = _revised(flow.fine, flow.excess > 0, leniency, totals.flow_fine)
+@helper
+def _try_train(state: State, number: int, allowance: float) -> None:
+    """Start or stop a train, dropping a rival if need be, and undo it all if that costs more than the allowance."""
+    totals, train = state.tally[0], state.trains[number]
+    yard, limit, rival = state.yards[train.start], totals.cost + allowance, NO_TRAIN
+    totals.changes, totals.fines = 0, 0.0
+    toggle(state, number)
+    if state.running[train.start, train.end] != NO_TRAIN and (totals.cost + totals.fines > limit or yard.tracks < 0):
+        other = _rival(state, number)
+        if other != NO_TRAIN and totals.cost + totals.fines - state.trains[other].cost <= limit:
+            rival = other
+            toggle(state, rival)
+    if totals.cost + totals.fines > limit or yard.tracks < 0:
+        for change in range(totals.changes - 1, -1, -1):
+            place, former = state.journal[change, 0], state.journal[change, 1]
+            send(state.places, state.yards, state.urgent, state.tally, place, former)
+        if rival != NO_TRAIN:
+            flip(state, rival)
+        flip(state, number)
 
 
 @helper
-def _revised(fine: float, is_breached: bool, leniency: float, usual: float) -> float:
-    """A fine settles where its limit is breached for the share of the time that ``leniency`` gives."""
-    return min(max(fine * (1.03 if is_breached else 1 - 0.03 * leniency), 0.05 * usual), 1e4 * usual)
+def _try_way(state: State, allowance: float) -> None:
+    """Send one place's wagons on another running train. Half the time, they are some that crowd a yard."""
+    places, yards, tally = state.places, state.yards, state.tally
+    place, crowded = _draw(tally, len(places)), tally[0].crowded
+    hub = state.place_at[places[place].destination, crowded]
+    if yards[crowded].load > yards[crowded].capacity and hub >= 0 and _draw(tally, 2) == 0:
+        place = hub + _draw(tally, places[hub].end - hub)
+        while places[place].next > hub:
+            place = places[place].next
+    here = places[place]
+    to = here.ahead
+    for _ in range(_draw(tally, here.depth)):
+        to = places[to].ahead
+    while to != here.ahead and state.running[here.yard, places[to].yard] == NO_TRAIN:
+        to = here.ahead if places[to].ahead == to else places[to].ahead
+    if to != here.next and extra_cost(places, yards, state.urgent, place, to) <= allowance:
+        send(places, yards, state.urgent, tally, place, to)
+
+
+@helper
+def _review(state: State, leniency: float, severity: float) -> None:
+    """Each fine settles where its limit is breached for the share of the time that ``leniency`` gives."""
+    totals, seen = state.tally[0], 0
+    for number in range(len(state.yards)):
+        yard = state.yards[number]
+        is_over = yard.load - yard.capacity > SLACK
+        yard.fine = _revised(yard.fine, is_over, leniency, severity * totals.wagon_fine)
+        seen += is_over
+        if is_over and _draw(state.tally, seen) == 0:
+            totals.crowded = number
+    for flow in state.urgent:
+        flow.fine = _revised(flow.fine, flow.excess > 0, leniency, severity * totals.flow_fine)
+
+
+@helper
+def _revised(fine: float, is_breached: bool, leniency: float, least: float) -> float:
+    return min(max(fine * (1.03 if is_breached else 1 - 0.03 * leniency), least), 1e5 * least)
+
+
+@kernel
+def anneal(
+    state: State, candidates: np.ndarray, best: np.ndarray, moves: int, heat: float, leniency: float, severity: float
+) -> None:
+    """Try moves at one temperature, and copy each cheapest routing that breaks no rule into ``best``."""
+    tally, totals = state.tally, state.tally[0]
+    for _ in range(moves):
+        totals.moves += 1
+        allowance = -heat * np.log((_draw(tally, 1 << 30) + 1) / (1 << 30))
+        if _draw(tally, 100) < _REROUTES or not len(candidates):
+            _try_way(state, totals.unrest * allowance)
+        else:
+            _try_train(state, candidates[_draw(tally, len(candidates))], allowance)
+        if totals.moves % 16 == 0 and totals.breaches == 0 and totals.cost < totals.best - 1e-6:
+            totals.best = totals.cost
+            for place in range(len(best)):
+                best[place] = state.places[place].next
+        if totals.moves % totals.review == 0:
+            _review(state, leniency, severity)

@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from railplan.formation import rules
 from railplan.formation.choices import Choices
 from railplan.formation.explain import note_nearest
 from railplan.formation.problem import Plan
@@ -36,6 +37,8 @@ class Optimiser:
     def solve(self) -> None:
         choices, progress = self.choices, self.progress
         progress.raise_bound(float(choices.train_cost[choices.is_forced].sum()))
+        if (existing := choices.problem.existing) and not rules.judge(choices.problem, existing):
+            self._offer(choices.routing(existing))
         for routing in first_routings(choices, progress):
             self._offer(routing)
         if choices.count_rides(self.all_trains) <= _RIDES_AT_ONCE and not progress.is_over:

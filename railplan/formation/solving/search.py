@@ -10,6 +10,7 @@ from railplan.formation.choices import NO_TRAIN, Choices
 from railplan.formation.problem import Plan
 from railplan.formation.solving import moves
 from railplan.formation.solving.records import records
+from railplan.formation.solving.state import SLACK, State
 from railplan.solver.progress import Progress
 
 _COLD, _FROZEN = 0.015, 0.001  # temperatures, in trains' costs, before and after the last tenth of a cooling
@@ -35,7 +36,7 @@ class Search:
 
     def warm_up(self) -> None:
         """Load the compiled moves, or compile them."""
-        moves.anneal(self._state, np.empty(0, dtype=np.int64), self.best, 0, 0.0, 0.0)
+        moves.anneal(self._state, np.empty(0, dtype=np.int64), self.best, 0, 0.0, 0.0, 1.0)
 
     def cool(
         self, progress: Progress[Plan], core: Callable[[], np.ndarray], heat: float, sweeps: int, share: float
@@ -53,10 +54,13 @@ class Search:
             count = min(pace, planned // 50 + 1)
             temperature = unit * np.exp(np.interp(done, (0, 0.9, 1), np.log([heat, _COLD, _FROZEN])))
             leniency = float(np.interp(done, (0, 0.9, 1), (0.5, 0.05, 0.0)))
+            # The least fine rises at the end, or early where no plan is known, so that all limits hold at once.
+            strict_from = 0.85 if self.is_valid or progress.plan is not None else 0.2
+            severity = 0.05 * 4000 ** float(np.clip((done - strict_from) / 0.13, 0, 1))
             # However short the cooling, the fines need many reviews to find their level.
             expected = min(planned, pace * seconds / _SLICE)
             state.tally["review"] = 1 + min(10 * len(state.yards), expected / _REVIEWS)
-            moves.anneal(state, candidates, self.best, count, temperature, leniency)
+            moves.anneal(state, candidates, self.best, count, temperature, leniency, severity)
             pace = int(min(2 * count, count * _SLICE / max(progress.elapsed - before, 1e-6))) + 50
             swept += count / planned
             done = max(swept, (progress.elapsed - began) / seconds)
@@ -73,7 +77,7 @@ class Search:
         return np.flatnonzero((core | runs | others) & ~choices.is_forced)
 
 
-def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -> moves.State:
+def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -> State:
     num_places, num_yards = len(routing), len(choices.names)
     leaving = choices.leaving(routing)
     loads = choices.loads(leaving)
@@ -87,7 +91,7 @@ def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -
         cost=choices.cost(routing),
         fines=0.0,
         best=np.inf,
-        breaches=(loads > choices.capacity + moves.SLACK).sum() + (excess > 0).sum(),
+        breaches=(loads > choices.capacity + SLACK).sum() + (excess > 0).sum(),
         wagon_fine=wagon_fine,
         flow_fine=flow_fine,
         review=1,
@@ -95,10 +99,11 @@ def _state(choices: Choices, routing: np.ndarray, runs: np.ndarray, seed: int) -
         unrest=0.2 if choices.is_limited else 0.0,
         changes=0,
         moves=0,
+        crowded=0,
         visit=0,
         seed=seed,
     )
-    return moves.State(
+    return State(
         places=records(
             num_places,
             wagons=leaving,

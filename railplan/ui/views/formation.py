@@ -121,7 +121,7 @@ def _costs(shown: Shown) -> None:
 
 def _today(shown: Shown) -> None:
     costing, problem = shown.costing, shown.costing.problem
-    if held := sheets.read_plan(shown.case.book):
+    if held := problem.existing:
         st.caption(_("Today's plan is the one in the Routing sheet."))
         trains, today = None, shown.remember("today", lambda: Costing(problem, held))
     else:

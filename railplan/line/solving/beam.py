@@ -44,7 +44,7 @@ class Beam:
             own["headway"] = [line.blocks[block].headway for block in train.blocks]
             own["is_single"] = [not line.blocks[block].is_double for block in train.blocks]
             own["can_meet"] = [line.stations[station].tracks != 1 for station in train.route[1:-1]] + [True]
-        self.first_row = np.zeros(PER_TRAIN * len(order) + 2 * len(line.blocks), np.float32)
+        self.first_row = np.zeros(PER_TRAIN * len(order) + 2 * len(line.blocks), np.float64)
         self.first_row[PER_TRAIN * len(order) :] = -1e6
         for ahead, behind in (*pairwise(self.ups), *pairwise(self.downs)):
             catch_up = (legs[ahead]["arrives"] + legs[ahead]["headway"] - legs[behind]["enters"]).max()
@@ -76,7 +76,7 @@ class Beam:
         out = (np.empty(room), np.empty(room, np.int64), np.empty(room, CHOICE))
         table = np.empty(1 << (2 * room).bit_length(), np.int32)
         spaces = np.empty((2, width, row.shape[1]), np.float32)
-        rows, costs, history, live = row, np.zeros(1), [], set[int]()
+        rows, costs, history, live = row.astype(np.float32), np.zeros(1), [], set[int]()
         for at, step in enumerate(steps):
             if should_stop():
                 return None

@@ -1,7 +1,4 @@
-"""Finds the conflicts in the present times, and lists the ways to settle each.
-
-The ways listed cover every timetable without that conflict, so a search that tries them all misses none.
-"""
+"""Finds the conflicts in the present times."""
 
 from __future__ import annotations
 
@@ -9,7 +6,7 @@ import math
 from typing import Any
 
 from railplan.clock import DAY
-from railplan.line.solving.records import EPSILON, MIDNIGHT, NEVER, NONE, STATION_MARGIN, Network
+from railplan.line.solving.records import EPSILON, NEVER, NONE, STATION_MARGIN, Network
 from railplan.line.solving.timing import refresh_times
 from railplan.solver.compiled import helper, kernel
 
@@ -54,6 +51,7 @@ def _check_following(net: Network, pair: Any, day: int) -> float:
     times, one, other, shift = net.times, pair.event, pair.other_event, day * DAY
     worst_ahead = worst_behind = nearest = -NEVER
     first = second = 0
+    begins = NEVER
     for at in range(pair.count):
         place = net.places[pair.place + pair.step * at]
         ahead = times[one + at + 1] - times[other + at] - shift
@@ -68,6 +66,8 @@ def _check_following(net: Network, pair: Any, day: int) -> float:
                 worst_ahead, first = ahead + place.following_gap, at
             if behind + place.following_gap > worst_behind:
                 worst_behind, second = behind + place.following_gap, at
+            if begins == NEVER and min(worst_ahead, worst_behind) > EPSILON:
+                begins = min(times[one + at], times[other + at] + shift)
         else:
             severity = overlap + place.following_gap
             nearest = max(nearest, severity)
@@ -75,8 +75,7 @@ def _check_following(net: Network, pair: Any, day: int) -> float:
                 _note_conflict(pair, severity, max(times[one + at], times[other + at] + shift), day, at, at)
     severity = min(worst_ahead, worst_behind)
     if severity > pair.severity:
-        at = first if worst_ahead < worst_behind else second
-        _note_conflict(pair, severity, max(times[one + at], times[other + at] + shift), day, first, second)
+        _note_conflict(pair, severity, begins, day, first, second)
     return -max(nearest, severity)
 
 
@@ -107,7 +106,7 @@ def _check_pair(net: Network, pair: Any) -> float:
 
 
 @helper
-def _crowd(net: Network, arrival: int, place_number: int) -> int:
+def gather_crowd(net: Network, arrival: int, place_number: int) -> int:
     """Gather in ``stays`` one train more than the station has tracks, all there with this arrival. Returns how many."""
     times, stays, place = net.times, net.stays, net.places[place_number]
     count = 0
@@ -155,12 +154,12 @@ def trains_in_conflict(net: Network, index: int) -> int:
     count = 0
     for at in range(pair.crowd_from, pair.crowd_to + 1, 2):
         if count == 0 and net.places[pair.place + pair.step * at].tracks > 1:
-            count = _crowd(net, pair.event + at, pair.place + pair.step * at)
+            count = gather_crowd(net, pair.event + at, pair.place + pair.step * at)
     return count
 
 
 @helper
-def _closed_shift(net: Network, closure: Any) -> float:
+def closed_shift(net: Network, closure: Any) -> float:
     """By how many minutes, in whole days, the closure is moved when it catches the train; NEVER if it does not."""
     enters, leaves = net.times[closure.enters], net.times[closure.enters + 1]
     shift = math.ceil((enters - closure.end + EPSILON) / DAY) * DAY if net.state[0].repeats else 0
@@ -205,9 +204,13 @@ def _consider(net: Network, count: int, kind: int, index: int, severity: float, 
 def find_conflicts(net: Network) -> int:
     """Put the most pressing conflicts into ``candidates``. Returns how many, so 0 for a valid timetable."""
     refresh_times(net)
-    times, count = net.times, 0
+    times, count, longest_delay = net.times, 0, 0.0
+    for train in net.trains:
+        longest_delay = max(longest_delay, net.events[train.last].delay)
     for index in range(len(net.pairs)):
         pair = net.pairs[index]
+        if pair.apart > longest_delay:
+            break
         if net.state[0].horizon < pair.turn < NEVER:
             continue
         travelled = net.trains[pair.train].odometer + net.trains[pair.other].odometer
@@ -216,19 +219,19 @@ def find_conflicts(net: Network) -> int:
         if pair.severity > EPSILON:
             # Trains that are already tied to others have less room to give way, so their conflicts tell more.
             ties = 1 + net.trains[pair.train].num_stretches + net.trains[pair.other].num_stretches
-            time = pair.turn if pair.turn < NEVER else pair.time
+            time = pair.turn if pair.turn < NEVER else pair.time + pair.put_off
             count = _consider(net, count, MEETING, index, pair.severity * ties, time)
         else:
             for at in range(pair.crowd_from, pair.crowd_to + 1, 2):
                 place = pair.place + pair.step * at
-                if net.places[place].tracks > 1 and _crowd(net, pair.event + at, place):
+                if net.places[place].tracks > 1 and gather_crowd(net, pair.event + at, place):
                     crowd = (pair.event + at) * len(net.places) + place
-                    time = pair.turn if pair.turn < NEVER else times[pair.event + at + 1]
+                    time = pair.turn if pair.turn < NEVER else times[pair.event + at] + pair.put_off
                     count = _consider(net, count, CROWD, crowd, CROWD_SEVERITY, time)
                     break
     for index in range(len(net.closures)):
         closure = net.closures[index]
-        shift = _closed_shift(net, closure)
+        shift = closed_shift(net, closure)
         if shift < NEVER:
             enters, leaves = times[closure.enters], times[closure.enters + 1]
             severity = min(closure.end + shift - enters, leaves - closure.start - shift)
@@ -237,89 +240,4 @@ def find_conflicts(net: Network) -> int:
         duty = net.duties[index]
         if not _is_held(net, duty):
             count = _consider(net, count, PRAYER, index, duty.stop * OUTSIDE_SEVERITY, duty.call)
-    return count
-
-
-@helper
-def _begin(option: Any, tail: int, head: int, length: float) -> None:
-    option.count, option.pair, option.other_tail = 0, NONE, NONE
-    _extend(option, tail, head, length)
-
-
-@helper
-def _extend(option: Any, tail: int, head: int, length: float) -> None:
-    option.tails[option.count], option.heads[option.count], option.lengths[option.count] = tail, head, length
-    option.count += 1
-
-
-@helper
-def _either(net: Network, at: int, tail: int, head: int, length: float, tail2: int, head2: int, length2: float) -> None:
-    one, other = net.options[at], net.options[at + 1]
-    _begin(one, tail, head, length)
-    _begin(other, tail2, head2, length2)
-    one.other_tail, one.other_head, one.other_length = tail2, head2, length2
-    other.other_tail, other.other_head, other.other_length = tail, head, length
-
-
-@helper
-def _pair_options(net: Network, index: int, at: int) -> int:
-    pair, state, options = net.pairs[index], net.state[0], net.options
-    first, second = net.places[pair.first_place], net.places[pair.second_place]
-    length = (first.opposing_gap if pair.is_opposing else first.following_gap) - pair.day * DAY
-    other_length = (second.opposing_gap if pair.is_opposing else second.following_gap) + pair.day * DAY
-    _either(net, at, pair.tail, pair.head, length, pair.other_tail, pair.other_head, other_length)
-    for side in range(2):
-        options[at + side].pair, options[at + side].day, options[at + side].side = index, pair.day, side
-    if state.keeps_order and not pair.is_opposing:
-        for number in range(state.num_base_arcs, state.num_arcs):
-            arc = net.arcs[number]
-            if arc.pair == index and arc.day == pair.day:
-                options[at] = options[at + arc.side]
-                return 1
-    # The likelier way comes last, so that the search is already there when it has tried both.
-    if net.times[pair.tail] + length - net.times[pair.head] <= pair.severity + EPSILON:
-        options[at + 2] = options[at]
-        options[at] = options[at + 1]
-        options[at + 1] = options[at + 2]
-    return 2
-
-
-@helper
-def _prayer_options(net: Network, duty: Any, at: int) -> int:
-    train, options, window, midnight = net.trains[duty.train], net.options, net.state[0].prayer_window, net.active[0]
-    _begin(options[at], midnight, train.first, duty.leave_after)
-    _begin(options[at + 1], train.last, midnight, -duty.arrive_by)
-    for count, index in enumerate(range(duty.first_hall, duty.last_hall)):
-        hall, option = net.halls[index], options[at + 2 + count]
-        _begin(option, midnight, hall.arrival, hall.call)
-        _extend(option, hall.arrival, midnight, -hall.call - window)
-        _extend(option, hall.arrival, hall.arrival + 1, hall.stand)
-        if duty.wait != NONE:
-            _extend(option, hall.arrival, duty.wait, -hall.call)
-    return 2 + duty.last_hall - duty.first_hall
-
-
-@helper
-def list_options(net: Network, candidate: Any, at: int) -> int:
-    """Write the ways to settle a conflict into ``options`` from ``at`` on. Returns how many."""
-    if candidate.kind == MEETING:
-        return _pair_options(net, candidate.index, at)
-    if candidate.kind == PRAYER:
-        return _prayer_options(net, net.duties[candidate.index], at)
-    if candidate.kind == CLOSED:
-        closure, midnight = net.closures[candidate.index], net.active[MIDNIGHT]
-        shift = _closed_shift(net, closure)
-        _either(
-            net, at, closure.enters + 1, midnight, -closure.start - shift, midnight, closure.enters, closure.end + shift
-        )
-        return 2
-    size, count = _crowd(net, candidate.index // len(net.places), candidate.index % len(net.places)), 0
-    for first in range(size):
-        for second in range(size):
-            if first != second:
-                gone, comes = net.stays[first], net.stays[second]
-                _begin(
-                    net.options[at + count], gone.arrival + 1, comes.arrival, STATION_MARGIN + gone.shift - comes.shift
-                )
-                count += 1
     return count

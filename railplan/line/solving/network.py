@@ -15,6 +15,7 @@ from railplan.line.solving import records
 from railplan.line.solving.layout import fastest_times, first_events, first_place, place_gaps, shared_places
 from railplan.line.solving.records import MIDNIGHT, NEVER, NONE, STATION_MARGIN, Network
 
+MOST_LEVELS = 6000
 SAVED_WORDS = 6_000_000  # memory for undoing choices; pages that are never touched cost nothing
 
 
@@ -73,6 +74,9 @@ def build(line: Line, shares: Sequence[Share] | None = None, overrun_price: floa
     most_tracks = int(places["tracks"].max())
     most_options = max(most_tracks * (most_tracks + 1), len(line.stations) + 2)
     most_arcs = len(arcs) + 3 * num_events + 64
+    most_levels = min(most_arcs, MOST_LEVELS)
+    linked = _linked(arcs, events, most_arcs)
+    linked["side"] = (linked["head"] >= first_soft) & (linked["flow"] > 0)
     state = np.zeros(1, records.STATE)
     state["horizon"] = NEVER
     state["widest_gap"] = max(STATION_MARGIN, *(block.headway for block in line.blocks))
@@ -81,7 +85,7 @@ def build(line: Line, shares: Sequence[Share] | None = None, overrun_price: floa
     state["num_arcs"] = state["num_base_arcs"] = len(arcs)
     state["repeats"], state["keeps_order"] = line.repeats_daily, line.one_per_direction or not line.allows_overtaking
     state["most_options"], state["look_ahead"], state["doubling"] = most_options, 1, 10.0
-    state["first_soft"], state["run_time"] = first_soft, minutes[-1] / max(1, np.count_nonzero(np.diff(minutes)))
+    state["run_time"] = minutes[-1] / max(1, np.count_nonzero(np.diff(minutes)))
     trains = [(0.0, firsts[at], firsts[at + 1] - 1, train.fixed is not None, 1) for at, train in enumerate(line.trains)]
     return Network(
         state=state,
@@ -89,10 +93,10 @@ def build(line: Line, shares: Sequence[Share] | None = None, overrun_price: floa
         times=events["fastest"].copy(),
         guide=np.zeros(num_events),
         active=np.array(active + [0] * (num_events - len(active)), np.int64),
-        arcs=_linked(arcs, events, most_arcs),
+        arcs=linked,
         trains=np.array(trains, records.TRAIN),
         places=places,
-        pairs=_pairs(line, firsts),
+        pairs=_nearest_first(_pairs(line, firsts), events["fastest"], state[0]),
         callers=callers,
         closures=_closures(line, firsts),
         duties=duties,
@@ -101,8 +105,9 @@ def build(line: Line, shares: Sequence[Share] | None = None, overrun_price: floa
         reached=np.zeros(num_events, np.int64),
         stays=np.zeros(8 * len(line.trains) + 4 * most_tracks + 8, records.STAY),
         candidates=np.zeros(65, records.CANDIDATE),
-        options=np.zeros(2 * most_arcs + 16 * most_options, records.OPTION),
-        levels=np.zeros(most_arcs, records.LEVEL),
+        options=np.zeros(6 * most_levels + 16 * most_options, records.OPTION),
+        levels=np.zeros(most_levels, records.LEVEL),
+        culprits=np.zeros((most_levels + 1, most_levels // records.BITS + 1), np.int64),
         saved=np.zeros(max(min(SAVED_WORDS, 200 * most_arcs), 20 * most_arcs)),
     )
 
@@ -182,6 +187,14 @@ def _pairs(line: Line, firsts: list[int]) -> Any:
     for field, values in zip(fields, np.array(rows, np.int64).reshape(-1, len(fields)).T, strict=True):
         pairs[field] = values
     return pairs
+
+
+def _nearest_first(pairs: Any, fastest: Any, state: Any) -> Any:
+    other_enters = pairs["other_event"] - pairs["is_opposing"] * (pairs["count"] - 1)
+    after = fastest[pairs["event"]] - fastest[other_enters + pairs["count"]]
+    before = fastest[other_enters] - fastest[pairs["event"] + pairs["count"]]
+    pairs["apart"] = 0.0 if state["repeats"] else np.maximum(0.0, np.maximum(after, before) - state["widest_gap"])
+    return pairs[np.argsort(pairs["apart"], kind="stable")]
 
 
 def _closures(line: Line, firsts: list[int]) -> Any:

@@ -14,6 +14,7 @@ import numpy as np
 MIDNIGHT, NONE = 0, -1
 EPSILON = 1e-6
 NEVER = 1e15
+BITS = 60  # levels of the search tree to a word of ``culprits``
 STATION_MARGIN = 1.0
 """Minutes between one train leaving a station track and the next arriving on it (L6)."""
 
@@ -32,15 +33,17 @@ EVENT = _record(
     "train last_stand is_active next previous first_out first_in visit via",
 )
 # pair and day name the conflict that the arc settles, and other_* is the way of settling it that was not taken.
-ARC = _record("length flow other_length", "tail head next_out next_in pair day side other_tail other_head")
+# Among the arcs that a network starts with, side marks those that price an overrun; a strict search never pays it.
+ARC = _record("length flow other_length", "tail head next_out next_in level pair day side other_tail other_head")
 TRAIN = _record("odometer", "first last is_fixed num_stretches")
 # A gap is the time between two trains, following or opposing, or -NEVER where they do not hinder each other.
 PLACE = _record("following_gap opposing_gap", "tracks first_caller last_caller")
-# turn: when a sweep takes the pair up, if not at the time of its conflict.
+# apart: the least delay that brings them near each other; pairs are sorted by it.
+# turn: when a sweep takes the pair up, if not at the time of its conflict; put_off is added to that time.
 # Two trains that share `count` places, from `place` on, which they enter at `event` and `other_event`. Their worst
 # conflict is remembered until their odometers pass `recheck`.
 PAIR = _record(
-    "recheck severity time turn",
+    "recheck severity time turn put_off apart",
     "train other crowd_from crowd_to event other_event place step count is_opposing "
     "tail head other_tail other_head first_place second_place day",
 )
@@ -66,7 +69,8 @@ LEVEL = _record("value", "saved num_active num_arcs next_option last_option")
 STATE = _record(
     "value widest_gap prayer_window cutoff least_cut doubling horizon jitter run_time",
     "num_active num_arcs num_base_active num_base_arcs visit repeats keeps_order "
-    "depth is_new is_partial work by_time is_guided look_ahead most_options first_soft",
+    "depth is_new is_found is_partial num_root_arcs ordering_arc cycle_start cycle_end work "
+    "by_time is_strict is_guided look_ahead most_options",
 )
 
 
@@ -92,4 +96,5 @@ class Network(NamedTuple):
     candidates: Any
     options: Any
     levels: Any
+    culprits: Any
     saved: Any

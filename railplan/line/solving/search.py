@@ -22,7 +22,8 @@ from railplan.line.solving.timing import ARC_WORDS, EVENT_WORDS, HEAD_WORDS, pac
 from railplan.solver.progress import Progress
 
 BEAM_BYTES = 120e6  # the most memory that one beam may take
-MANY_DECISIONS = 1000  # from here on only the corridor's beam is quick enough to be wide
+LATER_TURN = 1e6  # minutes; puts all of one train's conflicts after those of the trains before it
+MANY_MEETS = 500  # from here on only the corridor's beam is quick enough to be wide
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class Search:
         self.until = progress.time_limit
         self.sweep_pace: float | None = None
         self.last_offer = -1.0
+        meets = np.count_nonzero(self.net.pairs["is_opposing"] & (self.net.pairs["apart"] == 0))
+        self.is_long_corridor = is_corridor(line) and meets > MANY_MEETS
 
     @cached_property
     def root(self) -> Draft:
@@ -75,17 +78,36 @@ class Search:
         return self.progress.is_over or self.progress.elapsed >= self.until
 
     def first_plan(self) -> None:
-        """Settle the conflicts in order of time; after a dead end, start again with some chance in the choices."""
         if self.line.existing is not None:
             self.follow(times_of(self.line, self.line.existing))
-        work, jitter = 2000 + 2 * len(self.net.events), 0.0
-        while not self.is_late() and self._dive(work, jitter) != EXHAUSTED and self.best.draft is None:
-            work, jitter = int(work * 1.1), self.state["run_time"] * 10 ** self.random.uniform(-0.5, 1.5)
+        if self.is_long_corridor:
+            self._corridor(8)
+        attempt = 0
+        while not self.is_late() and self.best.draft is None and self.progress.plan is None:
+            self._attempt(attempt)
+            attempt += 1
+
+    def _attempt(self, number: int) -> None:
+        """Build a timetable from nothing. Attempts differ, and grow longer.
+
+        Settling conflicts in order of time gives better plans, but can run into gridlock where station tracks are few;
+        adding train after train seldom does. Every third attempt may overrun limits, which annealing then has to mend.
+        """
+        trains, pairs = self.line.trains, self.net.pairs
+        if number % 4:
+            spread = self.random.choice((0, 0.3, 1)) if number > 2 else 0
+            room = [(train.latest - train.earliest + 10) * self.random.lognormvariate(0, spread) for train in trains]
+            order = sorted(range(len(trains)), key=lambda n: (not trains[n].fixed, room[n], trains[n].earliest))
+            turn = np.argsort(order) * LATER_TURN
+            pairs["put_off"] = np.maximum(turn[pairs["train"]], turn[pairs["other"]])
+        self.state["is_strict"], self.state["jitter"] = number % 3 != 2, self.state["run_time"] * (number > 2)
+        self._dive(int((2000 + 2 * len(self.net.events)) * 1.1**number))
+        self.state["is_strict"], self.state["jitter"], pairs["put_off"] = 0, 0.0, 0.0
 
     def follow(self, times: Any) -> Draft | None:
         """Take over the decisions of a timetable from elsewhere, as far as they work, and time them exactly."""
         self.net.guide[: len(times)], self.state["is_guided"] = times, 1
-        outcome = self._dive(2000 + 4 * len(self.net.events), 0.0)
+        outcome = self._dive(2000 + 4 * len(self.net.events))
         self.state["is_guided"] = 0
         return self._draft() if outcome == FOUND else None
 
@@ -93,16 +115,22 @@ class Search:
         """Search until the solve has run this many seconds."""
         self.until, began = until, self.progress.elapsed
         seed_random(self.random.getrandbits(31))
+        if self.is_long_corridor:
+            self._corridor_rounds(began + 0.75 * (until - began))
         self._adopt()
-        if self.best.draft is None:
-            self.first_plan()
+        attempt = 3 * self.random.randint(1, 2)
+        while not self.is_late() and (self.best.draft is None or self._overruns(self.best.draft)):
+            started, attempt = self.progress.elapsed, attempt + 1
+            self._attempt(attempt)
+            if self.best.draft is not None and self._overruns(self.best.draft):
+                self._anneal(self.best.draft, 0.2 + 3 * (self.progress.elapsed - started), 2.0, 0.4)
+            self._adopt()
         if self.best.draft is None:
             return
         span = until - began
-        self._anneal(self.best.draft, min(0.3, span / 20), 1.0, 0.3)
-        if is_corridor(self.line) and self.best.draft.packed[2] > MANY_DECISIONS:
-            self._corridor_rounds(began + 0.6 * span)
+        if self.is_long_corridor:
             self._anneal(self.best.draft, until - self.progress.elapsed, 0.5, 0.1)
+        self._anneal(self.best.draft, min(0.3, span / 20), 1.0, 0.3)
         orders = list(Order)
         self.random.shuffle(orders)
         number = 0
@@ -111,7 +139,7 @@ class Search:
             left = until - self.progress.elapsed
             # Short rounds come first, so that a planner who stops early has a good plan too.
             seconds = min(left, span / 6, 0.6 * 1.4**number)
-            if left < 0.2 * span or self._overruns(self.best.draft):
+            if left < 0.2 * span:
                 self._anneal(self.best.draft, seconds, self.random.uniform(1.0, 2.5), 0.4)
             else:
                 kept = self.random.uniform(0.15, 0.6) if number >= len(orders) and self.random.random() < 0.4 else 0.0
@@ -119,15 +147,15 @@ class Search:
                 self._anneal(draft or self.best.draft, 0.5 * seconds, self.random.uniform(1.5, 3.5), 0.5)
             number += 1
 
-    def _dive(self, work: int, jitter: float) -> int:
+    def _dive(self, work: int) -> int:
         unpack(self.net, self.root.packed)
-        self.state["by_time"], self.state["jitter"] = 1, jitter
+        self.state["by_time"] = 1
         plant(self.net, NEVER / 2)
         give_up = self.state["work"] + work
         outcome = explore(self.net, self.slice)
         while outcome not in (FOUND, EXHAUSTED) and self.state["work"] < give_up and not self.progress.is_over:
             outcome = explore(self.net, self.slice)
-        self.state["by_time"], self.state["jitter"] = 0, 0.0
+        self.state["by_time"] = 0
         if outcome == FOUND:
             self._share(self._draft())
         return outcome
@@ -176,24 +204,29 @@ class Search:
         self._share(draft := self._draft())
         return draft
 
+    def _corridor(self, width: int) -> list[float] | None:
+        starts = [train.earliest + train.latest for train in self.line.trains]
+        beam = Beam(self.line, starts, self.random.random() < 0.5, 15)
+        times = beam.search(width, self.random.choice((3, 4, 5)), self.is_late)
+        if times is None:
+            return None
+        events = [0.0, *times.ravel().tolist()]
+        self.progress.offer(paths_of(self.line, events))
+        return events
+
     def _corridor_rounds(self, until: float) -> None:
         """Beams over strips of a few trains: a narrow one to find the pace, then ones that fill the time."""
-        assert self.best.draft is not None
-        starts = self.best.draft.times[self.net.trains["first"]].tolist()
-        width, widest = (
-            50,
-            int(BEAM_BYTES / (8 * (3 * len(starts) + 2 * len(self.line.blocks)) + 20 * len(starts) + 800)),
-        )
+        size = len(self.line.trains)
+        width, widest = 50, int(BEAM_BYTES / (16 * len(self.line.blocks) + 44 * size + 800))
         while width >= 50 and not self.is_late():
-            began, height = self.progress.elapsed, self.random.choice((3, 4, 5))
-            times = Beam(self.line, starts, self.random.random() < 0.5, 15).search(width, height, self.is_late)
-            if times is None:
+            began = self.progress.elapsed
+            if (times := self._corridor(width)) is None:
                 return
-            pace = (self.progress.elapsed - began) / width
-            self.follow(np.concatenate([[0.0], times.ravel()]))
-            width = int(min(0.9 * (until - self.progress.elapsed) / pace, 12 * width, widest))
-            if self.progress.elapsed > until - 2:
-                return
+            pace, began = (self.progress.elapsed - began) / width, self.progress.elapsed
+            self.follow(times)
+            timing = self.progress.elapsed - began
+            fitting = int(0.9 * (until - self.progress.elapsed - timing) / pace)
+            width = min(fitting, 15 * width, widest) if fitting > width / 3 else 0
 
     def _draft(self) -> Draft:
         packed = np.zeros(HEAD_WORDS + EVENT_WORDS * len(self.net.events) + ARC_WORDS * len(self.net.arcs))

@@ -54,7 +54,7 @@ class Strategy:
         search = Search(self.line, self.progress, self.best, 2 * self.progress.seed)
         announcing(self.progress, search.load)
         self.is_loaded.set()
-        search.first_plan()
+        announcing(self.progress, search.first_plan)
         self.progress.say(Message("Improving the timetable."))
         announcing(self.progress, lambda: search.load(whole=True))
         search.improve(self.end)

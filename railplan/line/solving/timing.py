@@ -162,7 +162,7 @@ def _push(net: Network, source: int, target: int, most: float) -> float:
 @helper
 def _send(net: Network, source: int, target: int, most: float) -> float:
     """Send flow along the path by which ``_push`` reached the target. Returns how much; NEVER if nothing limits it."""
-    events, arcs = net.events, net.arcs
+    events, arcs, state = net.events, net.arcs, net.state[0]
     for is_sending in range(2):
         event = target
         while event != source:
@@ -185,7 +185,7 @@ def _send(net: Network, source: int, target: int, most: float) -> float:
                 event = arc.head if via & 1 else arc.tail
                 if is_sending:
                     arc.flow += -most if via & 1 else most
-                elif via & 1:
+                elif via & 1 and not (state.is_strict and via >> 1 < state.num_base_arcs and arc.side):
                     most = min(most, arc.flow)
         if most > NEVER / 2:
             return NEVER
@@ -210,6 +210,7 @@ def add_arc(net: Network, tail: int, head: int, minutes: float, cutoff: float) -
         if short > EPSILON / 2:
             flow += _send(net, head, tail, NEVER)
             if flow >= NEVER:
+                state.cycle_start, state.cycle_end = head, tail
                 return NEVER
             if state.value + flow * short >= cutoff:
                 return state.value + flow * short

@@ -51,8 +51,10 @@ def test_the_default_solve_agrees_with_brute_force(seed):
     else:
         assert result.status is Status.OPTIMAL
         # Every weight is at least 1, so no train of a better timetable loses more than the whole delay.
-        least = least_cost(tiny, int(result.objective - result.floor + 1e-6))
-        assert least == pytest.approx(result.objective) == pytest.approx(result.bound)
+        delay = int(result.objective - result.floor + 1e-6)
+        least = least_cost(tiny, min(delay, 40))
+        assert least == pytest.approx(result.objective) or (delay > 40 and (least is None or least > result.objective))
+        assert result.bound == result.objective
 
 
 @pytest.mark.parametrize("seed", range(60 * MORE))

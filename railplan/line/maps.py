@@ -103,7 +103,9 @@ def _name_sides(points: dict[int, tuple[float, float]], counts: dict[int, int]) 
     taken = list(points.values())
     sides: dict[int, str] = {}
     for at in (*ends, *sorted(points, key=lambda at: -counts.get(at, -1))):
-        if at not in sides and all(math.dist(points[at], points[other]) >= gap for other in sides):
+        # A name beside another station's circle would be read as that station's.
+        rivals = sides.keys() if at in counts or at in ends else sides.keys() | (counts.keys() & points.keys())
+        if at not in sides and all(math.dist(points[at], points[other]) >= gap for other in rivals):
             x, y = points[at]
             spots = {side: (x + right * gap, y + up * gap) for side, (right, up) in _SIDES.items()}
             others = [point for point in taken if point != points[at]] or taken

@@ -142,10 +142,10 @@ def meets_table(line: Line, timetable: Timetable) -> Table:
         Field(N_("Station")),
         Field(N_("Event")),
         Field(N_("First train")),
+        Field(N_("Second train")),
         Field(N_("First arrives"), "clock"),
         Field(N_("First leaves"), "clock"),
         Field(N_("First waits (minutes)"), "number"),
-        Field(N_("Second train")),
         Field(N_("Second arrives"), "clock"),
         Field(N_("Second waits (minutes)"), "number"),
     )
@@ -154,9 +154,9 @@ def meets_table(line: Line, timetable: Timetable) -> Table:
             line.stations[found.station].name,
             Message("Meet") if found.is_meet else Message("Overtaking"),
             found.first.train.name,
+            dated(found.second.train, found.second.days),
             *_stay(found.first, None)[:2],
             found.first.wait,
-            dated(found.second.train, found.second.days),
             _stay(found.second, None)[0],
             found.second.wait,
         )

@@ -87,6 +87,8 @@ def sweep_chart(trials: Sequence[Trial]) -> go.Figure:
             row=1,
             col=index + 1,
         )
-        chart.update_yaxes(title=title, tickformat=",", gridcolor=theme.GRID, automargin=True, col=index + 1)
+        chart.update_yaxes(
+            title={"text": title, "standoff": 12}, tickformat=",", gridcolor=theme.GRID, automargin=True, col=index + 1
+        )
     chart.update_xaxes(title=_("Prayer window (minutes)"), tickvals=windows, gridcolor=theme.GRID, automargin=True)
     return chart.update_layout(margin={"r": 50}, showlegend=False)

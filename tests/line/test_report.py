@@ -47,7 +47,7 @@ def test_timetables_by_train_and_by_station_name_the_meets():
 def test_a_meet_with_another_days_train_says_so():
     paths = {"1": ("ABC", "23:45 23:55-24:15 24:25"), "2": ("CBA", "00:05 00:15 00:25")}
     table = report.meets_table(*timetabled(paths, {"Repeats daily": True}))
-    assert plain(table) == [("B", "Meet", "1", 1435, 1455, 20, "2 of the next day", 1455, 0)]
+    assert plain(table) == [("B", "Meet", "1", "2 of the next day", 1435, 1455, 20, 1455, 0)]
 
 
 def test_where_prayers_are_held():

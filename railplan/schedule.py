@@ -59,7 +59,6 @@ def _replaced(case: Case, sheet: Sheet) -> Table:
 
 def _write_summary(pages: Pages, case: Case, result: Result[Any]) -> None:
     page = report_page(pages, _("Summary"), _(MODULES[case.module].title))
-    page.set_columns(_SUMMARY_WIDTHS)
     page.paragraph(3, str(words.STATUSES[result.status]), _SUMMARY_WIDTHS, is_bold=True)
     page.paragraph(4, words.explanation(result, case.planner.objective_label), _SUMMARY_WIDTHS)
     row, attention = 6, []
@@ -81,3 +80,4 @@ def _write_summary(pages: Pages, case: Case, result: Result[Any]) -> None:
             for at, line in enumerate(lines, row + 1):
                 page.paragraph(at, str(line), _SUMMARY_WIDTHS)
             row += len(lines) + 2
+    page.set_columns(_SUMMARY_WIDTHS)

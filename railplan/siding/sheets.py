@@ -138,7 +138,7 @@ def to_json(siding: Siding, plan: Plan | None) -> dict[str, Any]:
 
 
 def from_json(siding: Siding, tables: Mapping[str, Any]) -> Plan:
-    times = defaultdict(list)
+    times: dict[str, list[float]] = defaultdict(list)
     for row in tables["timetable"]:
         times[row["train"]] += [time for time in (row["arrival"], row["departure"]) if time is not None]
     return tuple(Run(*times[train.name]) if train.name in times else None for train in siding.trains)

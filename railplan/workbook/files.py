@@ -10,10 +10,9 @@ from pathlib import Path, PurePath
 
 from railplan.i18n import Message
 from railplan.workbook.book import Grids
-from railplan.workbook.faults import InputError
 from railplan.workbook.formats import grid
 from railplan.workbook.formats.csv_set import SUFFIXES, read_csv_set, sheet_files
-from railplan.workbook.formats.grid import MEGABYTE, locked, refusal, too_large
+from railplan.workbook.formats.grid import MEGABYTE, locked, refusal, refusing_damage, too_large
 from railplan.workbook.formats.ods import read_ods
 from railplan.workbook.formats.packed import Package
 
@@ -74,17 +73,12 @@ def _load_files(files: Mapping[str, bytes]) -> Grids:
     [(name, content)] = files.items()
     if not content.startswith((_ZIP, _COMPOUND)):
         raise refusal(Message("“{name}” is not a workbook.", name=name), _FORMATS)
-    try:
+    with refusing_damage(name):
         if content.startswith(_ZIP):
             return _load_zip(name, content)
         from railplan.workbook.formats.xls import read_xls
 
         return read_xls(content)
-    except InputError:
-        raise
-    except Exception as error:  # damage surfaces as any error at all, in zipfile, zlib, openpyxl or xlrd
-        problem = Message("“{name}” is damaged or incomplete.", name=name)
-        raise refusal(problem, Message("Copy it again, or open it in Excel and save it as .xlsx.")) from error
 
 
 def _load_zip(name: str, content: bytes) -> Grids:

@@ -78,6 +78,7 @@ class Page:
 
     def __init__(self, sheet: Any, styles: dict[Look, Any]) -> None:
         self.sheet, self._styles, self._is_mirrored = sheet, styles, language() == "fa"
+        self._wrapped: list[tuple[int, int, int]] = []
         sheet.sheet_view.rightToLeft = self._is_mirrored
         sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
         sheet.page_margins = PageMargins(0.5, 0.5, 0.6, 0.8, 0.3, 0.4)
@@ -90,8 +91,9 @@ class Page:
             model.number_format = look.number_format
             model.font = Font("Calibri", look.size, look.is_bold, color=look.colour)
             side = "right" if look.is_figure or self._is_mirrored else "left"
+            indent = int(side == "left")  # keeps words clear of the figures before them
             order = 2 if self._is_mirrored and not look.is_figure else 0
-            model.alignment = Alignment(side, "center", wrap_text=look.wraps, indent=1, readingOrder=order)
+            model.alignment = Alignment(side, "center", wrap_text=look.wraps, indent=indent, readingOrder=order)
             if look.is_ruled:
                 model.border = Border(bottom=Side("thin", "D9DEE5"))
             if look.fill:
@@ -104,6 +106,8 @@ class Page:
         if look is not None:
             self._dress(cell, look)
         if isinstance(value, str):
+            if look is not None and look.wraps and " " in value:
+                self._wrapped.append((row, column, len(value)))
             cell.value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _UNWRITABLE.sub("", value)) or None
             cell.data_type = "s" if cell.value else "n"  # or =1+1 would be a formula, and #N/A an error
         else:
@@ -122,11 +126,20 @@ class Page:
         """Text that wraps across these columns."""
         if len(widths) > 1:
             self.sheet.merge_cells(start_row=row + 1, end_row=row + 1, start_column=1, end_column=len(widths))
-        self.put(row, 0, text, Look(is_bold=is_bold, is_ruled=False, wraps=True))
-        self.sheet.row_dimensions[row + 1].height = min(400, 15 * math.ceil(1.1 * (len(text) + 1) / sum(widths)) + 2)
+        self._dress(self.sheet.cell(row + 1, 1), Look(is_bold=is_bold, is_ruled=False, wraps=True))
+        self.put(row, 0, text, None)
+        self._make_room(row, len(text), sum(widths))
+
+    def _make_room(self, row: int, length: int, width: float) -> None:
+        """Not every spreadsheet makes a row taller for its wrapped text."""
+        if (lines := math.ceil(1.1 * length / (width - 2))) > 1:
+            dimension = self.sheet.row_dimensions[row + 1]
+            dimension.height = min(400, max(dimension.height or 0, 15 * lines + 2))
 
     def set_columns(self, widths: Sequence[float], looks: Sequence[Look] = ()) -> None:
-        """``looks`` are for the cells that the user adds."""
+        """Once the cells are filled. ``looks`` are for those that the user adds."""
+        for row, column, length in self._wrapped:
+            self._make_room(row, length, widths[column])
         for column, width in enumerate(widths):
             self.sheet.column_dimensions[letters(column)].width = width
         for column, look in enumerate(looks):
@@ -166,4 +179,4 @@ def width_for(label: str, values: Iterable[Any], form: Format = "text") -> float
 
     longest_word = max(map(len, label.split()), default=0)
     longest = max(map(length, islice(values, 20_000)), default=0)
-    return min(WIDEST, max(5, longest, 1.1 * longest_word, min(len(label), 0.6 * len(label) + 4)) + 3)
+    return min(WIDEST, 1.1 * max(5, longest, longest_word, min(len(label), len(label) / 2 + 5)) + 3)

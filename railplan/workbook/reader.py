@@ -21,7 +21,7 @@ from railplan.workbook.schema import SETTINGS, Kind, Schema, Sheet
 from railplan.workbook.settings import Entry, match_settings, read_settings
 
 __all__ = ["detect_module", "parse"]
-MAX_OWN_CELLS = 500_000
+MAX_OWN_ROWS, MAX_OWN_CELLS = 20_000, 500_000
 FirstDay = Callable[[], datetime.date | None]
 
 
@@ -77,6 +77,10 @@ def _find_sheets(book: Book, grids: Grids) -> tuple[dict[str, str], list[str]]:
 def _lay_out(book: Book, sheet: Sheet, title: str, grids: Grids, layouts: dict[str, Layout]) -> None:
     labels = (column for column in sheet.columns if sheet.matrix and column.name in sheet.matrix)
     names = {fold(name) for column in labels for name in defined_names(book, column)}
+    if isinstance(grids, Loaded) and not grids.read_on(title, sheet.max_rows):
+        trial = find_layout(Book(book.schema), sheet, title, grids[title], names)
+        if trial is not None and len(trial.places) <= sheet.max_rows:
+            grids.read_on(title)
     if fault := file_fault(title, grids[title]):
         book.faults.append(fault)
     elif (layout := find_layout(book, sheet, title, grids[title], names)) is None:
@@ -152,7 +156,8 @@ def _keep_own(book: Book, grids: Grids, others: list[str], layouts: dict[str, La
     is_one_file = not isinstance(grids, Loaded) or grids.is_one_file
     own = {title: grids[title] for title in others if is_one_file} | ({OWN_COLUMNS: columns} if columns else {})
     for title, grid in own.items():
-        if len(grid) + sum(map(len, grid)) <= MAX_OWN_CELLS:
+        is_whole = not isinstance(grids, Loaded) or grids.read_on(title, MAX_OWN_ROWS)
+        if is_whole and len(grid) + sum(map(len, grid)) <= MAX_OWN_CELLS:
             book.own[title] = [[_storable(cell) for cell in row] for row in grid]
         else:
             book.warn(title, Message("This is too large to be copied into the export."))

@@ -3,6 +3,7 @@ import tracemalloc
 import pytest
 
 import railplan
+from railplan.workbook.files import load
 from railplan.workbook.formats import grid
 from tests.workbook.books import faults, is_the_line, line, ods, read, template, unzipped, xlsx, zipped
 
@@ -23,6 +24,17 @@ def test_a_sheet_formatted_to_its_last_row_is_ordinary():
     tracemalloc.stop()
     assert is_the_line(case)
     assert peak < 30 * grid.MEGABYTE
+
+
+def test_a_long_sheet_is_read_whole_but_one_past_its_limit_is_not():
+    grids = template("siding").book.grids()
+    grids["Trains"][1:] = [[None, None, None, "spare"]] * 4500 + [["A", 1], ["B", None]]
+    assert len(read(grids, lambda book: book["Trains"].merge_cells("B4502:B4503")).tables["Trains"]) == 2
+    grids["Trains"][1:] = [[number, 1] for number in range(6000)]
+    loaded = load({"book.xlsx": xlsx(grids)})
+    with pytest.raises(railplan.InputError, match="more than 2,000 rows"):
+        railplan.Case.from_grids(loaded)
+    assert len(loaded["Trains"]) < 5000
 
 
 def test_a_stray_cell_in_the_last_corner_is_harmless():

@@ -36,11 +36,11 @@ def form() -> Case | None:
             key="siding-objective",
             help=_(objective.help),
         )
-        places = st.columns(4, vertical_alignment="bottom")
+        below = st.columns(4, vertical_alignment="bottom")
         for side in (0, 1):
             label = _("Trains at station {number}", number=side + 1)
-            counts.append(places[2 * side].number_input(label, 0, MAX_TRAINS, 4, key=f"siding-trains-{side}"))
-            typed = places[2 * side + 1].text_input(
+            counts.append(below[2 * side].number_input(label, 0, MAX_TRAINS, 4, key=f"siding-trains-{side}"))
+            typed = below[2 * side + 1].text_input(
                 _("Their due times"),
                 key=f"siding-dues-{side}",
                 placeholder="40 55 1:30",

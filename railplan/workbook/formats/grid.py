@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
 from typing import Any, Literal
 
 from railplan.i18n import Message
@@ -25,6 +27,7 @@ UNCALCULATED = Unreadable(
     Message("The cell holds a formula that has never been calculated."),
     Message("Open the file in Excel or LibreOffice, recalculate and save it, or type the value."),
 )
+_FIRST_ROWS = 2_000
 Style = Literal["number", "time", "percent"]
 
 
@@ -37,6 +40,19 @@ class Loaded(dict[str, Grid]):
         """Otherwise a sheet that is not ours may be any file that lay nearby, and is not copied into the export."""
         self.warnings: list[Message] = []
         self._cells = 0
+        self._unread: dict[str, Iterator[None]] = {}
+
+    def read_lazily(self, title: str, steps: Iterator[None]) -> None:
+        """Each step reads a row. A long sheet may be past its limit or not needed, so only its top is read now."""
+        self._unread[title] = steps
+        self.read_on(title, _FIRST_ROWS)
+
+    def read_on(self, title: str, rows: int | None = None) -> bool:
+        """Read this many more rows, or all of them. Whether the sheet is now whole."""
+        with refusing_damage(title):
+            if title in self._unread and sum(1 for _ in islice(self._unread[title], rows)) != rows:
+                del self._unread[title]
+        return title not in self._unread
 
     def new_sheet(self, title: str) -> Grid:
         if len(self) >= MAX_SHEETS:
@@ -76,6 +92,18 @@ class Loaded(dict[str, Grid]):
 
 def refusal(problem: Message, remedy: Message) -> InputError:
     return InputError([Fault("", problem, remedy)])
+
+
+@contextmanager
+def refusing_damage(name: str) -> Iterator[None]:
+    """Damage surfaces as any error at all, in zipfile, zlib, expat, openpyxl or xlrd."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        problem = Message("“{name}” is damaged or incomplete.", name=name)
+        raise refusal(problem, Message("Copy it again, or open it in Excel and save it as .xlsx.")) from error
 
 
 def too_large(problem: Message) -> InputError:

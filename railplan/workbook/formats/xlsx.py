@@ -8,13 +8,14 @@ from __future__ import annotations
 import datetime
 import io
 import re
-import warnings
+from collections.abc import Iterator
 from typing import Any
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
+from railplan.workbook.book import Grid
 from railplan.workbook.formats.grid import UNCALCULATED, Loaded, Style, style_of, styled
 from railplan.workbook.formats.packed import Package
 
@@ -25,26 +26,29 @@ _ESCAPED_CONTROL = re.compile("_x00[01][0-9A-Fa-f]_")
 def read_xlsx(content: bytes, package: Package) -> Loaded:
     reader = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
     reader.archive = package
-    with warnings.catch_warnings(action="ignore"):  # of features that openpyxl would lose on saving
-        reader.read_manifest()
-        reader.read_workbook()
-        found = [(sheet.name, link) for sheet, link in reader.parser.find_sheets() if link.Type.endswith("/worksheet")]
-        # Every sheet is measured before any is parsed, so that too large a workbook is refused quickly.
-        sheets = [(title, package.open(link.target)) for title, link in found]
-        reader.read_strings()
-        settings = dict(package.elements(reader.parser.workbook_part_name))
-        is_uncalculated = settings.get("calcPr", {}).get("fullCalcOnLoad") in ("1", "true")
-        loaded, styles = Loaded(), _styles(package)
-        for title, source in sheets:
-            parser = _SheetParser(source, reader.shared_strings, reader.wb.epoch, styles, is_uncalculated)
-            grid = loaded.new_sheet(title)
-            for _, cells in parser.parse():
-                for cell in cells:
-                    if cell["value"] not in (None, ""):
-                        loaded.put(grid, cell["row"] - 1, cell["column"] - 1, cell["value"])
-            merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
-            loaded.fill_merged(grid, ((area.min_row - 1, area.max_row - 1, area.min_col - 1) for area in merged))
+    reader.read_manifest()
+    reader.read_workbook()
+    found = [(sheet.name, link) for sheet, link in reader.parser.find_sheets() if link.Type.endswith("/worksheet")]
+    # Every sheet is measured before any is parsed, so that too large a workbook is refused quickly.
+    sheets = {title: package.open(link.target) for title, link in found}
+    reader.read_strings()
+    settings = dict(package.elements(reader.parser.workbook_part_name))
+    is_uncalculated = settings.get("calcPr", {}).get("fullCalcOnLoad") in ("1", "true")
+    loaded, styles = Loaded(), _styles(package)
+    for title, source in sheets.items():
+        parser = _SheetParser(source, reader.shared_strings, reader.wb.epoch, styles, is_uncalculated)
+        loaded.read_lazily(title, _fill(loaded, loaded.new_sheet(title), parser))
     return loaded
+
+
+def _fill(loaded: Loaded, grid: Grid, parser: WorkSheetParser) -> Iterator[None]:
+    for _, cells in parser.parse():
+        for cell in cells:
+            if cell["value"] not in (None, ""):
+                loaded.put(grid, cell["row"] - 1, cell["column"] - 1, cell["value"])
+        yield
+    merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    loaded.fill_merged(grid, ((area.min_row - 1, area.max_row - 1, area.min_col - 1) for area in merged))
 
 
 def _styles(package: Package) -> list[Style]:
@@ -74,6 +78,9 @@ class _SheetParser(WorkSheetParser):
         self._styles = dict(enumerate(styles))
         # Programs that write formulas without calculating them store 0, and ask Excel to calculate on opening.
         self._no_results = (None, 0) if is_uncalculated else (None,)
+
+    def parse_extensions(self, element: Any) -> None:
+        """openpyxl would warn that it loses them on saving."""
 
     def parse_cell(self, element: Any) -> dict[str, Any]:
         cell = super().parse_cell(element)

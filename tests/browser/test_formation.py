@@ -47,4 +47,4 @@ def test_irans_existing_plan_is_checked_on_a_map_in_persian(dashboard):
     dashboard.load_sample(2)
     dashboard.check()
     dashboard.expect_text("محورها (ضخامت: واگن)")
-    dashboard.expect_text("Mashhad")
+    dashboard.expect_text("Tehran")

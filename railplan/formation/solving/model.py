@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 
 from railplan.formation.choices import Choices
 from railplan.formation.problem import Plan
+from railplan.solver.algebra import pyomo as pyo
 from railplan.solver.highs import Outcome, Program, Values
 from railplan.solver.progress import Progress
 

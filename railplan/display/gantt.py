@@ -26,7 +26,7 @@ class Bar:
 
 def gantt(rows: Sequence[str], bars: Sequence[Bar], series_order: Sequence[str] = ()) -> go.Figure:
     """One line for each of ``rows``, top down, and one colour for each series."""
-    chart = theme.figure(height=max(220, 110 + 20 * len(rows)))
+    chart = theme.figure(height=max(220, 110 + 26 * len(rows)))
     start = min((bar.start for bar in bars), default=0.0)
     end = max((bar.end for bar in bars), default=60.0)
     by_series: dict[str, list[Bar]] = defaultdict(list, {name: [] for name in series_order})
@@ -45,6 +45,7 @@ def gantt(rows: Sequence[str], bars: Sequence[Bar], series_order: Sequence[str] 
             hoverinfo="text",
             textposition="inside",
             textangle=0,
+            textfont={"size": 10},
             insidetextanchor="middle",
             width=0.75,
             marker={"color": theme.colour(index), "line": {"color": "white", "width": 0.3}},

@@ -7,7 +7,10 @@ from railplan.solver.progress import Progress
 
 
 def solve(line: Line, progress: Progress[Timetable]) -> None:
-    # Imported here, so that a part of this package can be used without loading numba.
+    progress.floor = sum(map(line.cost_alone, line.trains))
+    if line.existing is not None:
+        progress.offer(line.existing)
+    # Loading numba takes a moment, in which the workbook's own timetable can already stand as a plan.
     from railplan.line.solving.strategy import Strategy
 
     Strategy(line, progress).run()

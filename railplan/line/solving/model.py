@@ -13,7 +13,7 @@ from railplan.line.solving.layout import first_events
 from railplan.solver.algebra import pyomo
 from railplan.solver.highs import Values
 
-NUDGE = 1e-5  # the weight of tidiness: far below that of any real cost
+NUDGE = 1e-4  # the weight of tidiness: far below that of any real cost
 
 
 class LineModel:
@@ -122,16 +122,18 @@ class LineModel:
                 yield behind, ahead
 
     def minimise(self, is_tidy: bool = False) -> Any:
-        """Set the objective and return the Pyomo model. A tidy plan also stands least, and then runs earliest."""
+        """Set the objective and return the Pyomo model. Of equal plans, a tidy one is short and early."""
         terms = []
         for train, first, last in self.trains:
+            journey = self.time[last] - self.time[first]
             standing = pyomo.quicksum(self.time[at + 1] - self.time[at] for at in range(first + 1, last, 2))
             if self.line.counts_from_earliest:
-                terms.append(train.weight * (self.time[last] - train.earliest) + NUDGE * is_tidy * standing)
+                terms.append(train.weight * (self.time[last] - train.earliest))
             else:
-                terms.append(train.weight * (self.time[last] - self.time[first]) + standing)
+                terms.append(train.weight * journey + standing)
             if is_tidy:
-                terms.append(NUDGE / 10 * self.time[last])
+                mean_time = pyomo.quicksum(self.time[first : last + 1]) / (last + 1 - first)
+                terms.append(NUDGE * (journey + standing + mean_time / 2))
         if self.line.prayers:
             terms.append(self.line.prayers.delay_weight * pyomo.quicksum(self.pyomo.waits.values()))
         self.pyomo.cost = pyomo.Objective(expr=pyomo.quicksum(terms))

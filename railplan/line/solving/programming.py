@@ -17,7 +17,7 @@ from railplan.solver.highs import INFINITY, Program, Values
 from railplan.solver.progress import Progress
 
 NEARBY = 4  # places; with a conflict come the two blocks on each side of it, where the meet is likely to move
-RETIMING = 30.0  # minutes by which final timing may move an event
+RETIMING = 90.0  # minutes by which final timing may move an event
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,7 @@ def _windows(line: Line, caps: Sequence[float]) -> Windows:
 
 
 def retime(line: Line, plan: Timetable, progress: Progress[Any]) -> Timetable:
-    """The best times for a plan's decisions; among equals, those with the least standing and the earliest arrivals."""
+    """The best times for a plan's decisions; among equals, those with short journeys and little standing."""
     times, widest = times_of(line, plan), _windows(line, [INFINITY] * len(line.trains))
     windows = Windows(
         [max(earliest, time - RETIMING) for earliest, time in zip(widest.earliest, times, strict=True)],

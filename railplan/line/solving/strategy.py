@@ -24,7 +24,6 @@ FEW_TRAINS = 10  # a group this small is usually proven within seconds
 class Strategy:
     def __init__(self, line: Line, progress: Progress[Timetable]) -> None:
         self.line, self.progress, self.best = line, progress, Best()
-        progress.floor = sum(map(line.cost_alone, line.trains))
         self.groups = Groups(line, progress)
         self.is_loaded = threading.Event()
         num_events = first_events(line)[-1]

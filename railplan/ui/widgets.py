@@ -108,11 +108,13 @@ def page_title(title: str, purpose: str) -> None:
 
 def sections(labels: Sequence[str], key: str) -> int:
     """Tabs of which the caller draws only the chosen one, whose index is returned."""
-    choices = desk.current().choices
-    default = labels[min(choices.get(f"sections-{key}", 0), len(labels) - 1)]
-    with st.container(key=f"sections-{key}"):
-        tabs = st.tabs(list(labels), default=default, key=f"{key}-{language()}", on_change="rerun")
-    choices[f"sections-{key}"] = chosen = next((index for index, tab in enumerate(tabs) if tab.open), 0)
+    choices, name, widget = desk.current().choices, f"sections-{key}", f"{key}-{hash(tuple(labels))}"
+    # Another default would make it another widget, which would miss the next click.
+    if widget not in st.session_state:
+        st.session_state[f"first-{widget}"] = labels[min(choices.get(name, 0), len(labels) - 1)]
+    with st.container(key=name):
+        tabs = st.tabs(list(labels), default=st.session_state[f"first-{widget}"], key=widget, on_change="rerun")
+    choices[name] = chosen = next((index for index, tab in enumerate(tabs) if tab.open), 0)
     return chosen
 
 

@@ -67,7 +67,8 @@ def moment(cell: object) -> datetime.datetime | None:
     """The cell as a date with a time of day, if it surely is one."""
     if isinstance(cell, str) and 10 < len(cell) < 40 and ":" in cell:
         days, time = times.read_dates(cell)
-        if len(days) == 1 and time is not None:
+        # Programs write a time without a date as one on 1 January 1900, some for 01:30 and some for 25:30.
+        if len(days) == 1 and time is not None and days[0].year > 1900:
             return datetime.datetime.combine(days[0], datetime.time()) + datetime.timedelta(minutes=time)
     return cell if isinstance(cell, datetime.datetime) else None
 

@@ -112,7 +112,7 @@ def _first_day(book: Book, given: dict[str, Entry], layouts: dict[str, Layout]) 
             stated = CellReader(column).read(cell) if column.kind is Kind.DATE else stated
     if stated and days and abs((min(days) - stated).days) <= 1 and max(days) >= stated:
         return stated
-    if days and (stated or len(days) > 1):
+    if days:
         book.warnings.append(Message("Times with a date are counted from 00:00 on {day}.", day=str(min(days))))
     return min(days, default=None)
 

@@ -142,6 +142,12 @@ def test_times_with_dates_count_from_the_first_day():
     assert "2026-10-15" in str(case.book.warnings[0])
 
 
+def test_a_time_on_a_placeholder_date_is_refused():
+    grids = line()
+    grids["Trains"][2][5] = "1900-01-01 01:30:00"
+    assert faults(grids)[0].startswith("Trains!F3: “1900-01-01 01:30:00” is not a time of day")
+
+
 def test_a_dated_start_is_the_first_day():
     grids = template("yard").book.grids() | {"Settings": [["Module", "yard"], ["Start", "2026-10-15 06:00"]]}
     grids["Arrivals"][1][2] = datetime.datetime(2026, 10, 14, 23, 0)

@@ -57,6 +57,8 @@ def _parser() -> argparse.ArgumentParser:
     solve = choices.add_parser("solve", help="find a plan for a workbook")
     check = choices.add_parser("check", help="list every rule that the workbook's own plan breaks")
     template = choices.add_parser("template", help="write a small, working workbook to fill in")
+    prepare = choices.add_parser("prepare", help="compile the searches now instead of during the first solves")
+    prepare.set_defaults(action=commands.prepare)
     for command in (solve, check):
         command.add_argument(
             "file", metavar="FILE", help="a workbook, or CSV files: their folder, a .zip or one of them"

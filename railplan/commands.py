@@ -45,6 +45,15 @@ def dashboard(arguments: Namespace) -> int:
     return serve(arguments.host, arguments.port, not arguments.no_browser, arguments.allow_anonymous)
 
 
+def prepare(arguments: Namespace) -> Exit:
+    from railplan.prepare import prepare as prepare_module
+
+    for name, module in MODULES.items():
+        say(_(module.title))
+        prepare_module(name)
+    return Exit.DONE
+
+
 def check(arguments: Namespace) -> Exit:
     violations = railplan.check(_read(arguments))
     for violation in violations:

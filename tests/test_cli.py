@@ -122,6 +122,13 @@ def test_a_compilation_may_finish_after_the_outputs(monkeypatch, capsys):
     assert printed.index("Wrote plan.json") < printed.index("Finishing the compilation")
 
 
+def test_prepare_takes_every_module(monkeypatch):
+    prepared = []
+    monkeypatch.setattr("railplan.prepare.prepare", prepared.append)
+    assert main(["prepare"]) == 0
+    assert prepared == ["single-track", "prayer", "siding", "formation", "yard"]
+
+
 def test_no_command_serves_the_dashboard(monkeypatch):
     calls = []
     monkeypatch.setattr("railplan.serve.serve", lambda *arguments: calls.append(arguments) or 0)

@@ -6,6 +6,7 @@ import random
 import time
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from railplan.solver.progress import Progress
 
 BEAM_BYTES = 120e6  # the most memory that one beam may take
 LATER_TURN = 1e6  # minutes; puts all of one train's conflicts after those of the trains before it
+CHOOSING = ((1, 1), (0, 1), (0, 3))  # which conflict next: the first in time, the worst, or the dearest of three
 MANY_MEETS = 500  # from here on only the corridor's beam is quick enough to be wide
 
 
@@ -53,7 +55,7 @@ class Search:
         self.overrun_price = 100 * sum(train.weight + 1 for train in line.trains)
         self.net = build(line, overrun_price=self.overrun_price)
         self.state = self.net.state[0]
-        self.slice = max(200, 4_000_000 // len(self.net.events))
+        self.slice = max(600, 2_000_000 // len(self.net.events))
         self.until = progress.time_limit
         self.sweep_pace: float | None = None
         self.last_offer = -1.0
@@ -131,31 +133,37 @@ class Search:
         if self.is_long_corridor:
             self._anneal(self.best.draft, until - self.progress.elapsed, 0.5, 0.1)
         self._anneal(self.best.draft, min(0.3, span / 20), 1.0, 0.3)
-        orders = list(Order)
-        self.random.shuffle(orders)
-        number = 0
-        while not self.is_late():
+        self._sweeping_rounds(span)
+        # Where sweeps do not pay, as on a crowded daily repeat, one long annealing beats many short ones.
+        for share, hot in ((0.75, 2.5), (1.0, 1.2)):
             self._adopt()
-            left = until - self.progress.elapsed
-            # Short rounds come first, so that a planner who stops early has a good plan too.
-            seconds = min(left, span / 6, 0.6 * 1.4**number)
-            if left < 0.2 * span:
-                self._anneal(self.best.draft, seconds, self.random.uniform(1.0, 2.5), 0.4)
-            else:
-                kept = self.random.uniform(0.15, 0.6) if number >= len(orders) and self.random.random() < 0.4 else 0.0
-                draft = self._sweep(kept, orders[number % len(orders)], 0.5 * seconds)
-                self._anneal(draft or self.best.draft, 0.5 * seconds, self.random.uniform(1.5, 3.5), 0.5)
-            number += 1
+            self._anneal(self.best.draft, share * (until - self.progress.elapsed), hot, 0.4)
+
+    def _sweeping_rounds(self, span: float) -> None:
+        """Short rounds come first, so that a planner who stops early has a good plan too."""
+        orders, misses = self.random.sample(list(Order), len(Order)), 0
+        for number in count():
+            self._adopt()
+            if self.is_late() or misses >= 2 or self.until - self.progress.elapsed < 0.15 * span:
+                return
+            seconds = min(span / 7, 0.6 * 1.4**number)
+            kept = self.random.uniform(0.15, 0.6) if number >= len(orders) and self.random.random() < 0.4 else 0.0
+            draft = self._sweep(kept, orders[number % len(orders)], 0.5 * seconds)
+            assert self.best.draft is not None
+            is_close = draft is not None and draft.value < 1.2 * self.best.draft.value
+            misses = 0 if is_close else misses + 1
+            self._anneal(
+                draft if draft and is_close else self.best.draft, 0.5 * seconds, self.random.uniform(1.5, 3), 0.5
+            )
 
     def _dive(self, work: int) -> int:
         unpack(self.net, self.root.packed)
-        self.state["by_time"] = 1
+        self.state["by_time"], self.state["look_ahead"] = 1, 1
         plant(self.net, NEVER / 2)
         give_up = self.state["work"] + work
         outcome = explore(self.net, self.slice)
         while outcome not in (FOUND, EXHAUSTED) and self.state["work"] < give_up and not self.progress.is_over:
             outcome = explore(self.net, self.slice)
-        self.state["by_time"] = 0
         if outcome == FOUND:
             self._share(self._draft())
         return outcome
@@ -172,8 +180,9 @@ class Search:
         unpack(self.net, current)
         costly = np.count_nonzero(self.net.arcs["flow"][self.state["num_base_arcs"] : self.state["num_arcs"]] > EPSILON)
         overruns, began, shared = self._overruns(start), time.monotonic(), start.value
-        unit = self.overrun_price if overruns else start.value / max(1, int(costly))
         while (share := (time.monotonic() - began) / max(seconds, 0.01)) < 1 and not self.is_late():
+            unit = self.overrun_price if overruns else best[0] / max(1, int(costly))
+            self.state["by_time"], self.state["look_ahead"] = self.random.choice(CHOOSING)
             anneal(self.net, current, best, times, unit * hot * (cold / hot) ** share, overruns, self.slice)
             if best[0] < shared and (overruns or self.progress.elapsed > self.last_offer + 1):
                 shared = best[0]
@@ -192,7 +201,7 @@ class Search:
         width = int(min(seconds / pace / (1 - kept), widest, 2000))
         if width < 3:
             return None
-        began = time.monotonic()
+        began, self.state["look_ahead"] = time.monotonic(), 1
         packed = sweep_line(self.net, start, kept, order, width, self.is_late)
         if packed is None:
             return None

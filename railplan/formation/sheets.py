@@ -12,7 +12,7 @@ from railplan.workbook.book import Book, Row, Tables
 from railplan.workbook.schema import Column, Kind, Schema, Sheet
 
 MAX_YARDS = 1_000
-MAX_LEGS = 15_000_000  # ways for a flow to ride from one yard of its route to a later one, over all flows
+MAX_LEGS = 10_000_000  # ways for a flow to ride from one yard of its route to a later one, over all flows
 FORCE, FORBID = N_("force"), N_("forbid")
 _WAGONS_A_DAY = N_("wagons a day")
 

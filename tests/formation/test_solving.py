@@ -124,3 +124,15 @@ def test_a_valid_plan_in_the_workbook_is_the_first_to_be_offered():
     progress = progress_for(problem := replace(problem, existing=plan), seconds=0)
     optimiser.Optimiser(Choices(problem), progress).solve()
     assert progress.objective == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("at_once", [0, 2000])
+@pytest.mark.parametrize(("hour", "fee"), [(0, 0), (0, 2.5), (2e6, 2.5e6), (0.002, 0)])
+def test_any_scale_of_money_is_solved(hour, fee, at_once, monkeypatch):
+    monkeypatch.setattr(optimiser, "_RIDES_AT_ONCE", at_once)
+    problem = next(small(seed)[0] for seed in range(12) if small(seed)[1])
+    yards = {name: replace(yard, sorting_cost=fee) for name, yard in problem.yards.items()}
+    progress = progress_for(problem := replace(problem, wagon_hour_cost=hour, yards=yards))
+    optimiser.Optimiser(Choices(problem), progress).solve()
+    assert progress.is_proven
+    assert progress.objective == pytest.approx(valid_plans(problem)[0][0])

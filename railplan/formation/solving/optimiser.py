@@ -38,7 +38,7 @@ class Optimiser:
         choices, progress = self.choices, self.progress
         progress.raise_bound(float(choices.train_cost[choices.is_forced].sum()))
         if (existing := choices.problem.existing) and not rules.judge(choices.problem, existing):
-            self._offer(choices.routing(existing))
+            self._offer(choices.routing(rules.completed(choices.problem, existing)))
         for routing in first_routings(choices, progress):
             self._offer(routing)
         if choices.count_rides(self.all_trains) <= _RIDES_AT_ONCE and not progress.is_over:

@@ -75,7 +75,9 @@ def measures(usage: Usage, period: Period) -> list[Kpi]:
     humps, tracks, engines = use_of(usage, usage.yard.systems, period)
     hours, wagons = N_("hours"), N_("wagons")
     about_dwell = N_("From arrival to the end of the pull-out, or to the end of the plan for wagons that stay.")
-    about_wait = N_("From the end of inspection until humping begins.")
+    about_wait = N_(
+        "From the end of inspection until humping begins. A train may be held on purpose, so that wagons leave sooner."
+    )
     return [
         Kpi("mean_dwell", N_("Mean dwell"), mean, hours, better="lower", help=about_dwell),
         Kpi(

@@ -27,7 +27,7 @@ def least_longest_wait(
     if known <= floor + HAIR:
         return known, True
     shortest = min(train.hump_time for train in system.trains) + practice.hump_gap
-    if len(starts) * min(len(starts), system.humps * (1 + known / shortest)) > 2 * MOST_PAIRS:
+    if len(starts) * min(len(starts), system.humps * (1 + known / shortest)) > 2 * MOST_PAIRS or progress.is_over:
         return known, False
     from railplan.yard.models.humping import shorten_longest_wait
 
@@ -36,12 +36,6 @@ def least_longest_wait(
 
 def wait_note(practice: Practice, system: System, seconds: float, progress: Progress[Any]) -> Message:
     wait, is_proven = least_longest_wait(practice, system, seconds, progress)
-    proven = N_(
-        "{system}: with the humps as the only limit, the least possible longest hump wait is {minutes} minutes. "
-        "The plan may hold a train for longer where that gets wagons away sooner."
-    )
-    found = N_(
-        "{system}: with the humps as the only limit, no train need wait more than {minutes} minutes, and less may be "
-        "possible. The plan may hold a train for longer where that gets wagons away sooner."
-    )
+    proven = N_("{system}: the least longest hump wait that its humps allow is {minutes} minutes.")
+    found = N_("{system}: its humps allow a longest hump wait of {minutes} minutes, or perhaps less.")
     return Message(proven if is_proven else found, system=system.name, minutes=wait)

@@ -21,7 +21,7 @@ class Reason(Enum):
     HUMP = N_("The hump is busy")
     QUEUE = N_("Behind an earlier train")
     TRACKS = N_("No free classification track")
-    HELD = N_("Held so that its wagons fit their outbound trains")
+    HELD = N_("Held for a better make-up")
     LATE = N_("No time left before the end")
     NO_GAIN = N_("Its wagons could not leave before the end")
 

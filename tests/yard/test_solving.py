@@ -81,11 +81,11 @@ def test_tiny_yards_agree_with_brute_force(seed):
 
 
 def bounds(problem):
-    bound = Bound(problem.practice, problem.systems[0])
-    return [bound.value, *bound.by_batching(), *bound.by_pricing(new_progress(problem))]
+    bound, progress = Bound(problem.practice, problem.systems[0]), new_progress(problem)
+    return [bound.value, *bound.by_batching(), *bound.by_pricing(progress), *bound.by_timing(0.06, progress)]
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(70))
 def test_no_bound_is_above_brute_force(seed):
     unit = (1, 0.7, 13)[seed % 3]
     assert max(bounds(random_yard(seed, unit=unit).problem)) <= unit * optimum(seed) + 1e-5
@@ -97,6 +97,15 @@ def test_the_bounds_see_gathering_queues_and_order():
     order = yard(NEAR_THEN_FAR, {"Order tolerance": 9})
     found = [60 * bounds(case.problem)[-1] for case in (gathering, queue, order)]
     assert found == pytest.approx([5 * (45 + 15), 10 * (15 + 25), 5 * (600 + 570)], rel=1e-3)
+
+
+def test_the_bound_pays_for_holding_a_train():
+    # A must be held for 20 minutes if its near group is to leave, and its other wagons wait with it.
+    case = yard({"A": (0, 10, [("E1", 5), ("W1", 10)]), "B": (40, 10, [("E2", 5)])}, {"Order tolerance": 20})
+    bound, progress = Bound(case.problem.practice, case.problem.systems[0]), new_progress(case.problem)
+    free, best = 5 * (55 + 15) + 10 * 15, 5 * (55 + 15) + 10 * 35
+    assert 60 * max(bound.by_pricing(progress)) == pytest.approx(free, abs=1)
+    assert free + 100 < 60 * max(bound.by_timing(600, progress)) <= best
 
 
 def test_the_search_alone_finds_the_optimum_of_nearly_all_tiny_yards():

@@ -1,92 +1,186 @@
-"""For each group, the most rewarding outbound train that it completes: a knapsack with clashes, compiled."""
+"""For each group, the most rewarding outbound train that it completes: a knapsack with clashes, compiled.
+
+A train's delay counts from its earliest time, and is priced in bands of minutes.
+"""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-MOST_STEPS = 20_000
+from railplan.yard.kernels import entry_point, kernel
+
+MOST_STEPS = 100_000
 
 
-@njit(cache=True, nogil=True, _nrt=False)
-def best_trains(
-    wagons: np.ndarray,
-    weights: np.ndarray,
-    worth: np.ndarray,
-    prices: np.ndarray,
-    clashes: np.ndarray,
-    min_wagons: int,
-    max_wagons: int,
-    max_weight: float,
-    chosen: np.ndarray,
-    uses: np.ndarray,
-    table: np.ndarray,
-    counters: np.ndarray,
-    gains: np.ndarray,
-) -> float:
-    """An upper limit on the sum of these trains' savings above their groups' prices. Groups come in order of time.
+class Market(NamedTuple):
+    """One direction's groups in order of earliest time, and their prices."""
 
-    Each row of ``chosen`` gets a train's size and its groups, and ``uses`` how many trains want each group. The last
-    three arrays are working space.
-    """
-    items, stack, total = counters[0], counters[1], 0.0
+    wagons: np.ndarray
+    weights: np.ndarray
+    orders: np.ndarray
+    ready: np.ndarray
+    far_first: np.ndarray
+    """The groups from far to near."""
+    clashes: np.ndarray
+    prices: np.ndarray
+    late: np.ndarray
+    """``[group, band]``: the price of needing the group's train to be held into that band at least."""
+    early: np.ndarray
+    """``[group, band]``: the price of needing its delay to be in that band at most."""
+    bands: np.ndarray
+    """The band of each whole minute of delay; the last also stands for all longer delays."""
+    worth: np.ndarray
+    """``[group, slot]``: what a wagon saves if the train that this group completes leaves in that slot."""
+    fees: np.ndarray
+    """``[group, slot]``: the price of an engine then."""
+    slot_ends: np.ndarray
+    """In minutes after the completing group's earliest time."""
+    min_wagons: int
+    max_wagons: int
+    max_weight: float
+    tolerance: float
+    accumulation: float
+
+
+class Demand(NamedTuple):
+    """What the best trains ask for. The last four arrays are working space."""
+
+    chosen: np.ndarray
+    """For each completing group: the train's size, then its groups."""
+    slots: np.ndarray
+    late: np.ndarray
+    early: np.ndarray
+    table: np.ndarray
+    counters: np.ndarray
+    gains: np.ndarray
+    levels: np.ndarray
+
+
+@kernel
+def _band(market: Market, delay: float) -> int:
+    return market.bands[int(max(0.0, min(delay, len(market.bands) - 1)))]
+
+
+@kernel
+def _held_for(market: Market, group: int, last: int, farther: float) -> int:
+    """Y4 and Y5: the least delay of a group in a train whose farther groups can all be ready at ``farther``."""
+    needed = max(farther - market.tolerance, market.ready[last] - market.accumulation)
+    return _band(market, needed - market.ready[group] + 1e-9)
+
+
+@kernel
+def _due(market: Market, group: int, last: int, slot: int) -> int:
+    """Y7: the greatest delay with which a group catches the pull-out."""
+    return _band(market, market.ready[last] + market.slot_ends[slot] - market.ready[group] - 1e-9)
+
+
+@kernel
+def _gain(market: Market, group: int, last: int, slot: int) -> float:
+    gain = market.wagons[group] * market.worth[last, slot] - market.prices[group]
+    gain -= market.early[group, _due(market, group, last, slot)]
+    farther = market.ready[last] if market.orders[group] < market.orders[last] else -math.inf
+    return gain - market.late[group, _held_for(market, group, last, farther)]
+
+
+@kernel
+def _fill_table(market: Market, demand: Demand, last: int, count: int) -> None:
+    """``table[i, n]``: the most that items from i on add to a train of n wagons, weight, clashes and Y4 apart."""
+    table, most = demand.table, market.max_wagons
+    for length in range(market.wagons[last], most + 1):
+        table[count, length] = 0.0 if length >= market.min_wagons else -math.inf
+    for item in range(count - 1, -1, -1):
+        size, gain = market.wagons[demand.counters[1, item]], demand.gains[item]
+        for length in range(market.wagons[last], most + 1):
+            added = gain + table[item + 1, length + size] if length + size <= most else -math.inf
+            table[item, length] = max(table[item + 1, length], added)
+
+
+@kernel
+def _search(market: Market, demand: Demand, last: int, count: int, own: float, best: float, bar: float) -> float:
+    """Depth first for the best train above ``bar``; gives its value, or else ``best``, or -1 if it takes too long."""
+    items, stack, values, table = demand.counters[1], demand.counters[2], demand.levels, demand.table
+    depth, item, length, weight, values[0] = 0, 0, market.wagons[last], market.weights[last], own
+    for _ in range(MOST_STEPS):
+        value = values[depth]
+        if length >= market.min_wagons and value > bar:
+            best, bar, demand.chosen[last, 0], demand.chosen[last, 1] = value, value + 1e-7, depth + 1, last
+            for level in range(depth):
+                demand.chosen[last, level + 2] = items[stack[level]]
+        if item < count and value + table[item, length] > bar:
+            group, value = items[item], value + demand.gains[item]
+            longer, heavier = length + market.wagons[group], weight + market.weights[group]
+            if longer <= market.max_wagons and heavier <= market.max_weight and value + table[item + 1, longer] > bar:
+                farther = -math.inf
+                for level in range(depth):
+                    other = items[stack[level]]
+                    if market.clashes[group, other]:
+                        value = -math.inf
+                    if market.orders[other] > market.orders[group] >= market.orders[last]:
+                        farther = max(farther, market.ready[other])
+                value -= market.late[group, _held_for(market, group, last, farther)]
+                value += market.late[group, _held_for(market, group, last, -math.inf)]  # already in the gain
+                if value + table[item + 1, longer] > bar:
+                    stack[depth], values[depth + 1], depth, length, weight = item, value, depth + 1, longer, heavier
+        elif depth:
+            depth -= 1
+            item = stack[depth]
+            length, weight = length - market.wagons[items[item]], weight - market.weights[items[item]]
+        else:
+            return best
+        item += 1
+    return -1.0
+
+
+@kernel
+def _count(market: Market, demand: Demand, last: int) -> None:
+    members = demand.chosen[last, 1 : demand.chosen[last, 0] + 1]
+    for group in members:
+        farther = -math.inf
+        for other in members:
+            if market.orders[other] > market.orders[group]:
+                farther = max(farther, market.ready[other])
+        demand.late[group, _held_for(market, group, last, farther)] += 1
+        demand.early[group, _due(market, group, last, demand.slots[last])] += 1
+
+
+@entry_point
+def best_trains(market: Market, demand: Demand) -> float:
+    """An upper limit on the sum of these trains' savings above the prices. Adds what they ask for to ``demand``."""
+    wagons, nearby, items, total = market.wagons, demand.counters[0], demand.counters[1], 0.0
     for last in range(len(wagons)):
-        uses[last] = chosen[last, 0] = 0
-        own = wagons[last] * worth[last] - prices[last]
-        hope = own
+        demand.chosen[last, 0], best, worth = 0, 0.0, market.worth[last, 0]
+        hope, known = wagons[last] * worth - market.prices[last], 0
         for group in range(last):
-            if not clashes[last, group]:
-                hope += max(0.0, wagons[group] * worth[last] - prices[group])
-        count = 0
-        for group in range(last - 1, -1, -1):
-            gain = wagons[group] * worth[last] - prices[group]
-            if not clashes[last, group] and hope + min(gain, 0.0) > 0 and wagons[group] + wagons[last] <= max_wagons:
-                items[count], gains[count] = group, gain
-                count += 1
-        # table[i, n]: the most that items from i on add to a train of n wagons, weight and clashes apart.
-        for length in range(wagons[last], max_wagons + 1):
-            table[count, length] = 0.0 if length >= min_wagons else -math.inf
-        for item in range(count - 1, -1, -1):
-            size = wagons[items[item]]
-            for length in range(wagons[last], max_wagons + 1):
-                added = gains[item] + table[item + 1, length + size] if length + size <= max_wagons else -math.inf
-                table[item, length] = max(table[item + 1, length], added)
-        limit = own + table[0, wagons[last]]
-        if limit <= 0:
-            continue
-        # Depth first, and at first only for trains as good as the table promises.
-        best, steps = 0.0, 0
-        for wanted in (limit - 1e-6, 0.8 * limit, 0.0):
-            depth, item, length, weight, value = 0, 0, wagons[last], weights[last], own
-            while steps < MOST_STEPS:
-                steps += 1
-                if length >= min_wagons and value > max(best, wanted):
-                    best, chosen[last, 0], chosen[last, 1] = value, depth + 1, last
-                    for level in range(depth):
-                        chosen[last, level + 2] = items[stack[level]]
-                bar = max(best + 1e-7, wanted) - value
-                if item < count and table[item, length] > bar:
-                    group = items[item]
-                    fits = length + wagons[group] <= max_wagons and weight + weights[group] <= max_weight
-                    fits = fits and gains[item] + table[item + 1, length + wagons[group]] > bar
-                    for level in range(depth if fits else 0):
-                        fits = fits and not clashes[group, items[stack[level]]]
-                    if fits:
-                        stack[depth], depth = item, depth + 1
-                        length, weight, value = length + wagons[group], weight + weights[group], value + gains[item]
-                elif depth:
-                    depth -= 1
-                    item = stack[depth]
-                    group = items[item]
-                    length, weight, value = length - wagons[group], weight - weights[group], value - gains[item]
-                else:
-                    break
-                item += 1
-            if best > 0:
-                break
-        total += best + 1e-6 if steps < MOST_STEPS else limit
-        for level in range(chosen[last, 0]):
-            uses[chosen[last, level + 1]] += 1
+            if not market.clashes[last, group]:
+                hope += max(0.0, wagons[group] * worth - market.prices[group])
+        for group in market.far_first:
+            fits = (
+                group < last and not market.clashes[last, group] and wagons[group] + wagons[last] <= market.max_wagons
+            )
+            if fits and hope + min(wagons[group] * worth - market.prices[group], 0.0) > 0:
+                nearby[known], known = group, known + 1
+        for slot in range(len(market.slot_ends)):
+            own = hope = _gain(market, last, last, slot) - market.fees[last, slot]
+            for index in range(known):
+                demand.gains[index] = _gain(market, nearby[index], last, slot)
+                hope += max(0.0, demand.gains[index])
+            if hope <= best:
+                continue
+            count = 0
+            for index in range(known):
+                if hope + min(demand.gains[index], 0.0) > best:
+                    items[count], demand.gains[count], count = nearby[index], demand.gains[index], count + 1
+            _fill_table(market, demand, last, count)
+            limit, found = own + demand.table[0, wagons[last]], best
+            # Asking first for as much as the table promises keeps the search short.
+            for share in (1e-9, 0.3, 1.0):
+                if found == best and limit > best:
+                    found = _search(market, demand, last, count, own, best, limit - share * (limit - best))
+            if found != best:
+                best, demand.slots[last] = limit if found < 0 else found, slot
+        total += best + 1e-6
+        _count(market, demand, last)
     return total

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +14,11 @@ from railplan.yard.bounds.hump import earliest_starts, least_lags
 from railplan.yard.draft import idle_cost
 from railplan.yard.problem import Practice, System
 
+if TYPE_CHECKING:
+    from railplan.yard.bounds.pricing import Pricing
+
 MOST_PRICED = 2500  # trains of a system, or groups of a direction; pricing keeps a figure for each pair
+GROUPS_A_SECOND = 250  # with more, the prices of time do not settle enough to gain anything
 
 
 class Bound:
@@ -27,6 +31,8 @@ class Bound:
             for direction, groups in system.directions.items()
         }
         self._saved_in_all = math.inf
+        self._limits = [limit for limit in (practice.order_tolerance, practice.max_accumulation) if limit is not None]
+        self._priced: list[Pricing] = []
 
     @property
     def value(self) -> float:
@@ -40,20 +46,36 @@ class Bound:
         yield self.value
 
     def by_pricing(self, progress: Progress[Any]) -> Iterator[float]:
-        from railplan.yard.bounds.pricing import price_groups
+        from railplan.yard.bounds.pricing import Pricing
 
         practice, system = self.practice, self.system
-        if len(system.trains) > MOST_PRICED:
+        # Small groups that may come in any order are as good as loose wagons, which batching has covered.
+        is_loose = not self._limits and 10 * max(group.wagons for group in system.groups) < 3 * practice.max_wagons
+        if is_loose or len(system.trains) > MOST_PRICED:
             return
-        limits = [limit for limit in (practice.order_tolerance, practice.max_accumulation) if limit is not None]
         # In free order, holding a train can bring any two groups together.
-        lags = least_lags(practice, system, max(limits)) if limits and practice.in_arrival_order else None
+        lags = least_lags(practice, system, max(self._limits)) if self._limits and practice.in_arrival_order else None
         for direction, groups in system.directions.items():
             if len(groups) <= MOST_PRICED:
                 trains = [system.carriers[group] for group in groups]
                 between = None if lags is None else lags[np.ix_(trains, trains)]
-                priced = price_groups(practice, system, groups, self._ready[trains], between, 300, progress)
-                yield self._limit(direction, priced.most_saved)
+                self._priced.append(pricing := Pricing(practice, system, groups, self._ready[trains], between))
+                yield self._limit(direction, pricing.settle(progress))
+
+    def by_timing(self, seconds: float, progress: Progress[Any]) -> Iterator[float]:
+        """This goes on from ``by_pricing``, where Y4 or Y5 can make holding a train pay."""
+        from railplan.yard.bounds.timing import Timing
+
+        has_time = len(self.system.groups) < GROUPS_A_SECOND * seconds
+        if (
+            has_time
+            and self._limits
+            and len(self._priced) == len(self._saved)
+            and any(len(p.groups) for p in self._priced)
+        ):
+            for saved in Timing(self.practice, self.system, self._priced).settle(seconds, progress):
+                self._saved_in_all = min(self._saved_in_all, saved)
+                yield self.value
 
     def _limit(self, direction: str, saved: float) -> float:
         self._saved[direction] = min(self._saved[direction], saved)

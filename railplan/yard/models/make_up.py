@@ -13,11 +13,9 @@ import pyomo.environ as pyo
 
 from railplan.solver.highs import Program
 from railplan.solver.progress import Progress
-from railplan.yard.bounds.pricing import price_groups
+from railplan.yard.bounds.pricing import Pricing
 from railplan.yard.draft import HAIR, Consist, Draft
 from railplan.yard.models.sharing import PRECISE
-
-ROUNDS = 240
 
 
 def make_up_again(draft: Draft, chosen: Collection[int], seconds: float, progress: Progress[Any]) -> Draft:
@@ -27,7 +25,8 @@ def make_up_again(draft: Draft, chosen: Collection[int], seconds: float, progres
     others = [consist for index, consist in enumerate(draft.consists) if index not in chosen]
     groups = [group for members in old for group in members]
     ready = np.array([draft.ready(group) for group in groups])
-    priced = price_groups(practice, system, groups, ready, ready - ready[:, None], ROUNDS, progress)
+    priced = Pricing(practice, system, groups, ready, ready - ready[:, None])
+    priced.settle(progress)
     sets = dict.fromkeys([*old, *sorted(priced.trains), *((group,) for group in groups)])
     candidates = [_at_once(draft, members) for members in sets]
 

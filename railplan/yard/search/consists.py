@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from railplan.yard.search.state import NONE, State, kernel
+from railplan.yard.kernels import kernel
+from railplan.yard.search.state import NONE, State
 
 SOUND, OVERFULL, OUT_OF_ORDER = range(3)
 

@@ -6,7 +6,10 @@ import math
 
 import numpy as np
 
+from railplan.yard.kernels import entry_point, kernel
 from railplan.yard.search.consists import (
+    OUT_OF_ORDER,
+    OVERFULL,
     SOUND,
     appraise,
     chance,
@@ -19,8 +22,8 @@ from railplan.yard.search.consists import (
     take_back,
     touch,
 )
-from railplan.yard.search.schedule import begin, hold, keep, retime, settle, shift, undo
-from railplan.yard.search.state import NEVER, NONE, ZERO, State, entry_point, kernel
+from railplan.yard.search.schedule import begin, cost_change, hold, keep, retime, settle, shift, undo, wait_for_order
+from railplan.yard.search.state import NEVER, NONE, ZERO, State
 
 
 @kernel
@@ -183,11 +186,30 @@ def _evict(state: State) -> None:
     """Find other trains for the retimed groups that no longer fit theirs."""
     if state.yard[0].high != NONE:
         retime(state)
-    for entry in range(min(3, state.yard[0].retimed)):
+    for entry in range(min(8, state.yard[0].retimed)):
         train = state.trains[state.log[entry].train]
         for group in range(train.first, train.last):
             if train.start != NEVER and appraise(state, state.groups[group].consist) != SOUND:
                 rehome(state, group)
+
+
+@kernel
+def _insist(state: State) -> bool:
+    """Where a new make-up would gain much but for Y4 or Y5, hold trains for it as long as the gain might pay for."""
+    yard, changed = state.yard[0], state.yard[0].dirty
+    for entry in range(changed):
+        if appraise(state, state.log[entry].consist) == OVERFULL:
+            return False
+    patience = -cost_change(state) / (3 * yard.min_wagons)
+    for _ in range(3 if patience > yard.spacing else 0):
+        for entry in range(changed):
+            consist = state.log[entry].consist
+            if appraise(state, consist) == OUT_OF_ORDER and not wait_for_order(state, consist, patience):
+                return False
+        if yard.high == NONE:
+            return True
+        retime(state)
+    return False
 
 
 @kernel
@@ -206,8 +228,10 @@ def _change_pull_outs(state: State, group: int) -> None:
 def anneal(state: State, groups: np.ndarray, trains: np.ndarray, tries: int, temperature: float) -> None:
     """Try changes that begin at one of these groups or trains."""
     yard = state.yard[0]
+    has_order = min(yard.tolerance, yard.accumulation) < math.inf
     for _ in range(tries):
         begin(state)
+        may_evict = False
         group, kind = groups[int(chance(state) * len(groups))], chance(state)
         patience = 0.0 if chance(state) < 0.4 else 4 * yard.spacing * chance(state) ** 2
         if len(trains) and (kind < 0.16 or state.groups[group].consist == NONE):
@@ -216,15 +240,18 @@ def anneal(state: State, groups: np.ndarray, trains: np.ndarray, tries: int, tem
                 _change_order(state, train)
             else:
                 _change_wait(state, train)
-            if patience == 0 and min(yard.tolerance, yard.accumulation) < math.inf:
-                _evict(state)
+            may_evict = patience == 0 and has_order
         elif state.groups[group].consist == NONE:
             continue
         elif kind > 0.96:
             _change_pull_outs(state, group)
         else:
             _change_make_up(state, group)
-            if patience > 0 and chance(state) < 0.3:
+            if has_order and chance(state) < 0.15:
+                may_evict = _insist(state)
+            elif patience > 0 and chance(state) < 0.3:
                 _release(state)
+        if may_evict:
+            _evict(state)
         if not (settle(state, patience) and keep(state, -temperature * math.log(1 - chance(state)))):
             undo(state)

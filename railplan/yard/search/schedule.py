@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from railplan.yard.kernels import entry_point, kernel
 from railplan.yard.search.consists import (
     OUT_OF_ORDER,
     SOUND,
@@ -17,7 +18,7 @@ from railplan.yard.search.consists import (
     take_back,
     touch,
 )
-from railplan.yard.search.state import BOOK, FREE, NEVER, NONE, ZERO, State, entry_point, kernel
+from railplan.yard.search.state import BOOK, FREE, NEVER, NONE, ZERO, State
 
 TRACKS, ENGINES = 0, 1
 HASTE = 1e-4  # the cost of a train's waiting for a tick, so that none is held for nothing
@@ -115,7 +116,7 @@ def retime(state: State) -> None:
 
 
 @kernel
-def _wait_for_order(state: State, consist: int, patience: float) -> bool:
+def wait_for_order(state: State, consist: int, patience: float) -> bool:
     """Hold the trains whose groups come too early for Y4 or Y5, unless one would wait longer than ``patience``."""
     yard, groups = state.yard[0], state.groups
     latest, index = -math.inf, state.consists[consist].head
@@ -146,7 +147,7 @@ def settle(state: State, patience: float) -> bool:
         for entry in range(yard.dirty):
             consist = state.log[entry].consist
             verdict = appraise(state, consist)
-            if verdict != SOUND and not (verdict == OUT_OF_ORDER and _wait_for_order(state, consist, patience)):
+            if verdict != SOUND and not (verdict == OUT_OF_ORDER and wait_for_order(state, consist, patience)):
                 return False
         if yard.high == NONE:
             return True
@@ -203,7 +204,7 @@ def _book_track(state: State, consist: int, amount: int) -> None:
 
 
 @kernel
-def _change(state: State) -> float:
+def cost_change(state: State) -> float:
     change = 0.0
     for entry in range(state.yard[0].dirty):
         record = state.consists[state.log[entry].consist]
@@ -219,7 +220,7 @@ def keep(state: State, allowance: float) -> bool:
     for entry in range(yard.retimed):
         train = state.trains[log[entry].train]
         allowance -= HASTE * (min(train.start, yard.horizon) - min(train.old_start, yard.horizon))
-    if _change(state) > allowance:
+    if cost_change(state) > allowance:
         return False
     for entry in range(yard.dirty):
         _book_engine(state, consists[log[entry].consist].pull, FREE)
@@ -228,7 +229,7 @@ def keep(state: State, allowance: float) -> bool:
         other = entry + int((yard.dirty - entry) * chance(state))
         log[entry].consist, log[other].consist = log[other].consist, log[entry].consist
         _find_engine(state, log[entry].consist)
-    change = _change(state)
+    change = cost_change(state)
     if change <= allowance:
         for entry in range(yard.dirty):
             _book_track(state, log[entry].consist, BOOK)

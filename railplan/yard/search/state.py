@@ -6,7 +6,6 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from railplan.yard.draft import Consist, Draft
 from railplan.yard.problem import Practice, System
@@ -15,10 +14,6 @@ from railplan.yard.problem import Practice, System
 NONE, ZERO, BOOK, FREE = np.array([-1, 0, 1, -1], np.int64)
 NEVER = np.int64(2**30)
 """The start of a train that is not humped."""
-# Nothing here allocates, and counting references would take most of the time.
-entry_point = njit(cache=True, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-# Leaving out the ways in from Python more than halves the time to compile.
-kernel = njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 Records = Any
 
 

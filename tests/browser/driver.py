@@ -18,6 +18,9 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--disable-gpu",
+    # These two block every address but loopback; Playwright's routes would also switch the cache off.
+    "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 expect.set_options(timeout=PATIENCE * 1000)
@@ -73,12 +76,12 @@ class Dashboard:
         self.server, self.folder, self.outside = server, folder, []
         context = browser.new_context(viewport={"width": 1366, "height": 768})
         context.set_default_timeout(PATIENCE * 1000)
-        context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._block)
+        context.on("request", self._note)
         self.page = context.new_page()
 
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if re.match(r"https?://(?!127\.0\.0\.1[:/])", request.url):
+            self.outside.append(request.url)
 
     def assert_clean(self):
         assert not self.outside, f"Requests left the machine: {self.outside}"

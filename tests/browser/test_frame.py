@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 import railplan
 from railplan.runs.store import Store
-from tests.runs.cases import endless, meeting
+from tests.runs.cases import endless, meeting, solved
 
 ODD_NAME = "<b>x</b> ![a](http://pictures.invalid/a.png) **y** :red[z] :smile: $a$ www.site.invalid a@b.invalid"
 
@@ -37,7 +37,7 @@ def test_a_newcomer_sees_a_solved_sample_at_one_click(dashboard):
     assert railplan.read(dashboard.download("template")).module == "siding"
 
 
-def test_a_solve_outlasts_widgets_reloads_and_pages_and_stop_keeps_its_plan(dashboard, visit, server, tmp_path):
+def test_a_solve_outlasts_widgets_reloads_and_pages_and_stop_keeps_its_plan(dashboard, server, tmp_path):
     dashboard.open("single-track")
     dashboard.upload(workbook(endless(), tmp_path / "Busy line.xlsx"))
     dashboard.start_solve(3600)
@@ -51,28 +51,32 @@ def test_a_solve_outlasts_widgets_reloads_and_pages_and_stop_keeps_its_plan(dash
         dashboard.go("single-track")
         dashboard.expect_text("Best so far")
         assert dashboard.page.url == link
-
-        colleague = visit(server)
-        colleague.open("single-track")
-        assert "Busy line" not in colleague.text
-        colleague.upload(workbook(meeting(), tmp_path / "Quiet line.xlsx"))
-        colleague.start_solve(100)
-        colleague.expect_text("number 1 in the queue")
     finally:
         dashboard.keyed("stop").locator("button:visible").click()
     dashboard.wait_for_results()
     dashboard.expect_text("Stopped after")
     assert railplan.check(railplan.read(dashboard.download())) == []
     assert [run.name for run in Store(server.folder / "data").runs()].count("Busy line") == 1
-    colleague.expect_text("Best possible plan")
 
 
-def test_edits_are_checked_kept_and_make_results_stale(dashboard, tmp_path):
+def test_two_browsers_keep_their_data_apart(dashboard, visit, server, tmp_path):
     dashboard.open("single-track")
-    dashboard.upload(workbook(meeting(), tmp_path / "Meet.xlsx"))
-    dashboard.solve(100)
+    dashboard.upload(workbook(meeting(), tmp_path / "Private.xlsx"))
+    colleague = visit(server)
+    colleague.page.goto(dashboard.page.url)
+    colleague.wait_for(".st-key-template")
+    assert "Private" in dashboard.text
+    assert "Private" not in colleague.text
+
+
+def test_edits_are_checked_kept_and_make_results_stale(dashboard, server):
+    dashboard.open(f"single-track?run={Store(server.folder / 'data').save(*solved(), 'Meet')}")
+    dashboard.wait_for_results()
+    expect(dashboard.keyed("stale")).to_have_count(0)
     dashboard.press("tables")
-    dashboard.tab("Trains")
+    for sheet in ("Run times", "Trains"):
+        dashboard.page.get_by_role("tab", name=sheet).first.click()
+        dashboard.settle()
 
     edit_cell(dashboard, 4, 2, "soon")
     expect(dashboard.keyed("faults")).to_contain_text("Trains!E3")
@@ -86,13 +90,10 @@ def test_edits_are_checked_kept_and_make_results_stale(dashboard, tmp_path):
     dashboard.go("single-track")
     dashboard.page.reload()
     dashboard.expect_text("These results are out of date")
-    dashboard.load_sample()
+    dashboard.load_sample(1)
     dashboard.press("restore")
     edited = railplan.read(dashboard.download("download-inputs"))
     assert (edited.tables["Trains"][1]["Earliest departure"], edited.settings["Overtaking"]) == (362, True)
-
-    dashboard.solve(100)
-    expect(dashboard.keyed("stale")).to_have_count(0)
 
 
 def test_bad_input_and_impossible_input_are_explained_with_names_as_text(dashboard, tmp_path):

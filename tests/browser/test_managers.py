@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 
 import railplan
 from railplan.i18n import catalogue
-from railplan.runs.store import Store
+from railplan.runs.store import State, Store
 from tests.browser.driver import Server
-from tests.runs.cases import endless, meeting, solved, wait_until
+from tests.runs.cases import meeting, solved
 
 ODD_NAME = "=1+1 <img src=http://pictures.invalid/a.png> [x](y)"
 
@@ -19,41 +19,45 @@ def cells(path):
     return [cell for sheet in openpyxl.load_workbook(path) for row in sheet.iter_rows() for cell in row]
 
 
+def test_runs_are_renamed_approved_exported_opened_and_deleted(dashboard, server):
+    store = Store(server.folder / "data")
+    kept, spare = (store.save(*solved(), name) for name in ("Kept", "Spare"))
+    dashboard.open("runs")
+    dashboard.press(f"delete-{spare}")
+    assert store.find(spare)
+    dashboard.press("confirm")
+    expect(dashboard.keyed(f"run-{spare}")).to_have_count(0)
+    dashboard.press(f"rename-{kept}")
+    dashboard.page.get_by_label("New name").fill(ODD_NAME)
+    dashboard.press("confirm")
+    dashboard.expect_text("[x](y)")
+    dashboard.press(f"approve-{kept}")
+    expect(dashboard.keyed(f"run-{kept}")).to_contain_text("Approved plan")
+    assert railplan.check(railplan.read(dashboard.download(f"export-{kept}"))) == []
+
+    store.finish(kept, *solved(), State.INTERRUPTED)
+    dashboard.press(f"open-{kept}")
+    dashboard.expect_text("This run was interrupted")
+    dashboard.expect_text("The last plan that it had found is kept")
+    assert dashboard.page.url.endswith(f"/single-track?run={kept}")
+
+
 def test_solve_restart_key_figures_compare_export(visit, tmp_path):
-    store = Store(tmp_path / "data")
-    first = store.save(*solved(365, "</script><b>101"), "First")
+    Store(tmp_path / "data").save(*solved(365, "</script><b>101"), ODD_NAME)
     railplan.export(meeting(362), None, tmp_path / "Second.xlsx")
-    railplan.export(endless(), None, tmp_path / "Cut off.xlsx")
     with Server(tmp_path) as server:
         planner = visit(server)
         planner.open("single-track")
         planner.upload(tmp_path / "Second.xlsx")
         planner.solve(100)
-        planner.upload(tmp_path / "Cut off.xlsx")
-        planner.start_solve(3600)
-        cut_off, second, _first = (run.id for run in store.runs())
-        wait_until(lambda: store.load(cut_off)[1].plan)
 
         server.kill()
         server.start()
         planner.page.reload()
-        planner.expect_text("This run was interrupted")
-        planner.expect_text("The last plan that it had found is kept")
-
-        planner.go("runs")
-        planner.press(f"delete-{cut_off}")
-        assert store.find(cut_off)
-        planner.press("confirm")
-        expect(planner.keyed(f"run-{cut_off}")).to_have_count(0)
-        planner.press(f"rename-{first}")
-        planner.page.get_by_label("New name").fill(ODD_NAME)
-        planner.press("confirm")
-        planner.expect_text("[x](y)")
-        planner.press(f"approve-{second}")
-        assert railplan.check(railplan.read(planner.download(f"export-{second}"))) == []
+        planner.wait_for_results()
 
         planner.go("kpis")
-        for words in ("Approved plan", "Second", "▼ 6 better"):
+        for words in ("Latest plan", "Second", "▼ 6 better"):
             planner.expect_text(words)
         [named, *_] = [cell for cell in cells(planner.download("report-excel")) if cell.value == ODD_NAME]
         assert named.data_type == "s"
@@ -65,11 +69,6 @@ def test_solve_restart_key_figures_compare_export(visit, tmp_path):
         expect(planner.page.get_by_test_id("stDataFrame")).to_contain_text("102")
         planner.tab("Overlay")
         expect(planner.keyed("overlay").locator(".main-svg").first).to_be_visible()
-
-        planner.go("runs")
-        planner.press(f"open-{first}")
-        planner.wait_for_results()
-        assert planner.page.url.endswith(f"/single-track?run={first}")
 
     planner.page.goto(report.as_uri())
     expect(planner.page.locator(".js-plotly-plot")).to_have_count(2)

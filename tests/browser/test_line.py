@@ -24,7 +24,7 @@ def test_upload_solve_see_the_graph_and_download_a_sound_schedule(dashboard, tmp
 
     schedule = railplan.read(dashboard.download())
     assert railplan.check(schedule) == []
-    # The first train runs slower, and stands a minute at B for the second.
+    # The first train runs slower, and still has to wait at B for the second.
     assert schedule.problem.existing[0].departures == (360, 375, 385)
 
     for tab, words in [
@@ -52,19 +52,19 @@ def test_a_hand_made_timetable_is_marked_and_then_mended_around_its_fixed_train(
     expect(legend(dashboard, "graph")).to_contain_text(["Existing timetable"])
 
 
-def test_the_prayer_page(dashboard):
-    dashboard.open("prayer")
+def test_the_prayer_page_in_persian_with_a_jalali_date(dashboard):
+    dashboard.open("prayer?lang=fa")
     dashboard.load_sample()
-    dashboard.fill("Date", "1405/10/01")
+    dashboard.fill("تاریخ", "1405/10/01")
     dashboard.solve(60)
-    expect(legend(dashboard, "graph")).to_contain_text(["Fajr", "Dhuhr", "Maghrib", "Prayer stop"])
+    expect(legend(dashboard, "graph")).to_contain_text(["صبح", "ظهر", "مغرب", "توقف نماز"])
     schedule = railplan.read(dashboard.download())
     assert schedule.settings["Date"].isoformat() == "2026-12-22"
     assert railplan.check(schedule) == []
 
-    dashboard.tab("Prayers")
-    dashboard.page.get_by_text("Prayer halls", exact=True).click()
-    expect(legend(dashboard, "halls")).to_contain_text(["Prayer halls"])
+    dashboard.tab("نمازها")
+    dashboard.page.get_by_text("نمازخانه‌ها", exact=True).click()
+    expect(legend(dashboard, "halls")).to_contain_text(["نمازخانه‌ها"])
 
 
 def test_the_sweep_of_the_prayer_window(dashboard):

@@ -143,7 +143,13 @@ class GraphPaper:
             yaxis=scale | {"ticktext": names},
             yaxis2=scale
             | opposite
-            | {"ticktext": posts, "overlaying": "y", "matches": "y", "side": "right", "title": _("Km")},
+            | {
+                "ticktext": posts,
+                "overlaying": "y",
+                "matches": "y",
+                "side": "right",
+                "title": {"text": _("Km"), "standoff": 14},
+            },
         )
         return chart
 

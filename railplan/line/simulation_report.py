@@ -17,7 +17,13 @@ def kpis(outcome: Outcome) -> list[Kpi]:
         Kpi("punctuality", N_("Punctuality"), outcome.punctuality, format="percent", better="higher"),
         Kpi("lateness", N_("Average lateness"), outcome.mean, N_("minutes"), better="lower"),
         Kpi("passed_on", N_("Delay passed on in a day"), passed_on, N_("minutes"), better="lower"),
-        Kpi("least_punctual", N_("Least punctual train"), worst.punctuality, format="percent", detail=worst.train.name),
+        Kpi(
+            "least_punctual",
+            N_("Least punctual train"),
+            worst.punctuality,
+            format="percent",
+            detail=Message("Train {name}", name=worst.train.name),
+        ),
     ]
 
 

@@ -55,11 +55,22 @@ def _busiest_yard(costing: Costing) -> Kpi:
     if used := _by_capacity_used(costing):
         share, yard = used[0]
         help = N_("The share of its sorting capacity that the fullest yard uses.")
-        return Kpi("fullest_yard", N_("Fullest yard"), share, format="percent", better="lower", help=help, detail=yard)
+        return Kpi(
+            "fullest_yard", N_("Fullest yard"), share, format="percent", better="lower", help=help, detail=_at(yard)
+        )
     yard, wagons = max(costing.traffic.sorted_at.items(), key=lambda item: item[1])
     return Kpi(
-        "busiest_yard", N_("Busiest yard"), wagons, N_("wagons a day"), better="lower", detail=yard if wagons else ""
+        "busiest_yard",
+        N_("Busiest yard"),
+        wagons,
+        N_("wagons a day"),
+        better="lower",
+        detail=_at(yard) if wagons else "",
     )
+
+
+def _at(yard: str) -> Message:
+    return Message("Yard {name}", name=yard)
 
 
 def _attention(costing: Costing) -> Iterator[Message]:

@@ -42,11 +42,11 @@ def controls(case: Case) -> Case:
 def results(case: Case, result: Result[Plan]) -> None:
     plan = result.plan
     assert plan is not None
-    _tabs(Shown(case, widgets.remember(result, "costing", lambda: Costing(case.problem, plan)), result))
+    _tabs(Shown(widgets.remember(result, "costing", lambda: Costing(case.problem, plan)), case=case, result=result))
 
 
 def checked(case: Case, plan: Plan, violations: Sequence[Violation]) -> None:
-    _tabs(Shown(case, Costing(case.problem, plan), None, violations))
+    _tabs(Shown(Costing(case.problem, plan), case=case, violations=violations))
 
 
 def _tabs(shown: Shown) -> None:

@@ -21,11 +21,11 @@ MOST_GANTT_BLOCKS = 20
 
 def results(case: Case, result: Result[Timetable]) -> None:
     assert result.plan is not None
-    _tabs(Shown(case, result.plan, result))
+    _tabs(Shown(result.plan, case=case, result=result))
 
 
 def checked(case: Case, plan: Timetable, violations: Sequence[Violation]) -> None:
-    _tabs(Shown(case, plan, None, violations))
+    _tabs(Shown(plan, case=case, violations=violations))
 
 
 def _tabs(shown: Shown) -> None:

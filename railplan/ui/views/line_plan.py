@@ -3,56 +3,29 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
 
 import streamlit as st
 
-from railplan.case import Case
-from railplan.display.report import Table
 from railplan.i18n import _, language
 from railplan.line.problem import Line, Timetable
-from railplan.solver.result import Result, Violation
-from railplan.ui import widgets
-
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
-
-Value = TypeVar("Value")
+from railplan.ui.views.shown import ShownPlan
 
 
 @dataclass(frozen=True)
-class Shown:
-    case: Case
+class Shown(ShownPlan):
     plan: Timetable
-    result: Result[Timetable] | None
-    """None for the workbook's own timetable."""
-    violations: Sequence[Violation] = ()
 
     @property
     def line(self) -> Line:
         return self.case.problem
 
     @cached_property
-    def _stamp(self) -> int:
+    def stamp(self) -> int:
         names = [station.name for station in self.line.stations] + [train.name for train in self.line.trains]
         return zlib.crc32(repr(names).encode())
-
-    def key(self, name: str) -> str:
-        """A widget's key. Filters outlast a new solve, but not a change of trains or stations."""
-        return f"{self.case.module}-{'plan' if self.result else 'check'}-{name}-{self._stamp}"
-
-    def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        return widgets.remember(self.result, key, make) if self.result else make()
-
-    def table(self, key: Hashable, make: Callable[[], Table]) -> None:
-        table = self.remember(key, make)
-        widgets.show_table(table, self.key(table.title))
-
-    def chart(self, name: str, options: Hashable, make: Callable[[], go.Figure]) -> None:
-        widgets.show_chart(self.remember((name, options), make), name if self.result else f"checked-{name}")
 
     def choose(self, label: str, options: Sequence[str], name: str) -> int:
         key = self.key(f"{name}-{language()}")

@@ -1,0 +1,45 @@
+"""What a view needs to draw either a solved plan or the workbook's own."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from railplan.case import Case
+from railplan.display.report import Table
+from railplan.solver.result import Result, Violation
+from railplan.ui import widgets
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShownPlan(ABC):
+    case: Case
+    result: Result[Any] | None = None
+    """None for the workbook's own plan."""
+    violations: Sequence[Violation] = ()
+
+    @property
+    @abstractmethod
+    def stamp(self) -> int:
+        """Changes with the names that the filters offer."""
+
+    def key(self, name: str) -> str:
+        """A widget's key. Filters outlast a new solve, but not a change of what they offer."""
+        return f"{self.case.module}-{'plan' if self.result else 'check'}-{name}-{self.stamp}"
+
+    def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        return widgets.remember(self.result, key, make) if self.result else make()
+
+    def table(self, key: Hashable, make: Callable[[], Table]) -> None:
+        table = self.remember(("table", key), make)
+        widgets.show_table(table, self.key(table.title))
+
+    def chart(self, name: str, options: Hashable, make: Callable[[], go.Figure]) -> None:
+        widgets.show_chart(self.remember(("chart", name, options), make), name if self.result else f"checked-{name}")

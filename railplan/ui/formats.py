@@ -40,8 +40,8 @@ def moment(when: datetime.datetime) -> str:
 
 
 def difference(kpi: Kpi, baseline: Sequence[Kpi]) -> float | None:
-    """How far the figure lies above the baseline's, where both have one."""
-    before = next((other.value for other in baseline if other.key == kpi.key), None)
+    """How far the figure lies above the baseline's, where both have it in one unit."""
+    before = next((other.value for other in baseline if (other.key, other.unit) == (kpi.key, kpi.unit)), None)
     return None if kpi.value is None or before is None else round(kpi.value - before, 2)
 
 

@@ -58,7 +58,7 @@ def show(draft: Draft, inputs: Inputs, outcome: Outcome, view: ModuleType) -> No
 
 def _status(outcome: Outcome, name: str) -> None:
     case, result = outcome.case, outcome.result
-    seconds = round(result.seconds, 1)
+    seconds = max(0.1, round(result.seconds, 1))
     timing = (
         _("Stopped after {seconds} s.", seconds=seconds)
         if outcome.state is State.STOPPED

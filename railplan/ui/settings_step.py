@@ -61,7 +61,7 @@ def _field(column: Column, value: Any, inputs: Inputs) -> None:
     label = column_label(column)
     options: dict[str, Any] = {"key": key, "help": _(column.help), "on_change": keep}
     if column.kind is Kind.YES_NO:
-        st.checkbox(label, value == "yes", **options)
+        st.checkbox(label, value == "yes", wrap=True, **options)
     elif column.kind is Kind.CHOICE:
         index = column.choices.index(value) if value in column.choices else None
         st.selectbox(label, column.choices, index, format_func=widgets.speaking_as_now(_), **options)

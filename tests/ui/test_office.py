@@ -10,7 +10,7 @@ from railplan.modules import MODULES
 from railplan.paths import SITE
 from railplan.runs.runner import RUNNER
 from railplan.ui import places
-from tests.runs.cases import meeting, wait_until
+from tests.runs.cases import meeting, solved, wait_until
 
 
 @pytest.fixture(autouse=True)
@@ -83,3 +83,15 @@ def test_the_empty_key_figures_page_offers_to_solve_the_samples(store, monkeypat
     app = visitor("kpis").button(key="solve-samples").click().run()
     assert [job.case.module for job in queued] == list(MODULES)
     assert app.get("progress")[0].proto.text == f"0 of {len(MODULES)} solved."
+
+
+def test_many_runs_are_listed_a_page_at_a_time_and_found_by_name(store):
+    ids = [store.save(*solved(), f"Run {number}") for number in range(11)]
+    app = visitor("runs")
+
+    def listed():
+        return [button.key.removeprefix("open-") for button in app.button if button.label == "Open"]
+
+    assert listed() == ids[:2:-1]
+    app.text_input(key="sought").set_value("run 0").run()
+    assert listed() == ids[:1]

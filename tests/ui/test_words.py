@@ -61,3 +61,7 @@ def test_table_edits_are_applied_to_the_rows_first_shown():
     rows = apply_changes([["A", 0], ["B", 10], ["C", 20]], ["Station", "Km"], changes)
     assert rows == [["B", 10], ["C", "25"], ["D", None]]
     assert [as_typed(value) for value in (10.0, 0.1, 100, "1.0", None)] == ["10", "0.1", "100", "1.0", None]
+
+
+def test_figures_in_different_units_are_not_compared():
+    assert formats.difference(Kpi("delay", "Delay", 8, "minutes"), [Kpi("delay", "Delay", 9, "hours")]) is None

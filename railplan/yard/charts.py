@@ -36,7 +36,7 @@ def occupancy(
     directions = sorted(
         {_("To {direction}", direction=name) for system in usage.yard.systems for name in system.directions}
     )
-    chart = gantt(labels, bars, directions).update_traces(textfont_size=10).update_layout(height=120 + 26 * len(labels))
+    chart = gantt(labels, bars, directions)
     for name, colour in ((_("Humping"), theme.MUTED), (_("Through trains"), "#C3CAD3")):
         chart.update_traces(marker_color=colour, selector={"name": theme.literal(name)})
     outlines = [

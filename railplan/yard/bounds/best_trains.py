@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.yard.kernels import entry_point, kernel
+from railplan.solver.compiled import helper, kernel
 
 MOST_STEPS = 100_000
 
@@ -59,25 +59,25 @@ class Demand(NamedTuple):
     levels: np.ndarray
 
 
-@kernel
+@helper
 def _band(market: Market, delay: float) -> int:
     return market.bands[int(max(0.0, min(delay, len(market.bands) - 1)))]
 
 
-@kernel
+@helper
 def _held_for(market: Market, group: int, last: int, farther: float) -> int:
     """Y4 and Y5: the least delay of a group in a train whose farther groups can all be ready at ``farther``."""
     needed = max(farther - market.tolerance, market.ready[last] - market.accumulation)
     return _band(market, needed - market.ready[group] + 1e-9)
 
 
-@kernel
+@helper
 def _due(market: Market, group: int, last: int, slot: int) -> int:
     """Y7: the greatest delay with which a group catches the pull-out."""
     return _band(market, market.ready[last] + market.slot_ends[slot] - market.ready[group] - 1e-9)
 
 
-@kernel
+@helper
 def _gain(market: Market, group: int, last: int, slot: int) -> float:
     gain = market.wagons[group] * market.worth[last, slot] - market.prices[group]
     gain -= market.early[group, _due(market, group, last, slot)]
@@ -85,7 +85,7 @@ def _gain(market: Market, group: int, last: int, slot: int) -> float:
     return gain - market.late[group, _held_for(market, group, last, farther)]
 
 
-@kernel
+@helper
 def _fill_table(market: Market, demand: Demand, last: int, count: int) -> None:
     """``table[i, n]``: the most that items from i on add to a train of n wagons, weight, clashes and Y4 apart."""
     table, most = demand.table, market.max_wagons
@@ -98,7 +98,7 @@ def _fill_table(market: Market, demand: Demand, last: int, count: int) -> None:
             table[item, length] = max(table[item + 1, length], added)
 
 
-@kernel
+@helper
 def _search(market: Market, demand: Demand, last: int, count: int, own: float, best: float, bar: float) -> float:
     """Depth first for the best train above ``bar``; gives its value, or else ``best``, or -1 if it takes too long."""
     items, stack, values, table = demand.counters[1], demand.counters[2], demand.levels, demand.table
@@ -134,7 +134,7 @@ def _search(market: Market, demand: Demand, last: int, count: int, own: float, b
     return -1.0
 
 
-@kernel
+@helper
 def _count(market: Market, demand: Demand, last: int) -> None:
     members = demand.chosen[last, 1 : demand.chosen[last, 0] + 1]
     for group in members:
@@ -146,7 +146,7 @@ def _count(market: Market, demand: Demand, last: int) -> None:
         demand.early[group, _due(market, group, last, demand.slots[last])] += 1
 
 
-@entry_point
+@kernel
 def best_trains(market: Market, demand: Demand) -> float:
     """An upper limit on the sum of these trains' savings above the prices. Adds what they ask for to ``demand``."""
     wagons, nearby, items, total = market.wagons, demand.counters[0], demand.counters[1], 0.0

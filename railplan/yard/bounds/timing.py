@@ -14,13 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from railplan.solver.compiled import announcing
+from railplan.solver.compiled import announcing, kernel
 from railplan.solver.progress import Progress
 from railplan.yard.bounds.best_trains import best_trains
 from railplan.yard.bounds.hump import arriving_together, earliest_starts
 from railplan.yard.bounds.pricing import Pricing
 from railplan.yard.draft import HAIR
-from railplan.yard.kernels import entry_point
 from railplan.yard.problem import Practice, System
 
 ROUNDS = 450
@@ -31,7 +30,7 @@ BANDS = np.searchsorted(EDGES, DELAYS, "right") - 1
 ENGINE_BANDS = 9  # the last of these and all later ones get their engine for nothing
 
 
-@entry_point
+@kernel
 def _best_delays(earnings: np.ndarray, ahead: np.ndarray, slack: np.ndarray, delays: np.ndarray) -> float:
     """Choose the delays that earn most. A train is at least as late as the one ``ahead``, less its ``slack``."""
     total, count = 0.0, earnings.shape[1]

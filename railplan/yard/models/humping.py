@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise, permutations, product
 from typing import Any
 
-import pyomo.environ as pyo
-
+from railplan.solver.algebra import pyomo
 from railplan.solver.highs import Program
 from railplan.solver.progress import Progress
 from railplan.yard.bounds.hump import arriving_together
@@ -65,9 +64,9 @@ def _require(model: Any, rule: Any) -> None:
 
 
 def _model(windows: dict[int, Window]) -> Any:
-    model = pyo.ConcreteModel()
-    model.start = pyo.Var(list(windows), bounds=lambda _model, train: windows[train])
-    model.rules = pyo.ConstraintList()
+    model = pyomo.ConcreteModel()
+    model.start = pyomo.Var(list(windows), bounds=lambda _model, train: windows[train])
+    model.rules = pyomo.ConstraintList()
     return model
 
 
@@ -80,8 +79,8 @@ def shorten_longest_wait(
     model = _model(
         {i: (trains[i].earliest, min(trains[i].earliest + known, practice.end - trains[i].hump_time)) for i in starts}
     )
-    model.longest = pyo.Var(bounds=(floor, known))
-    model.cost = pyo.Objective(expr=model.longest)
+    model.longest = pyomo.Var(bounds=(floor, known))
+    model.cost = pyomo.Objective(expr=model.longest)
     for train in starts:
         model.rules.add(model.start[train] - trains[train].earliest <= model.longest)
     share_humps(model, practice, system, times := Times.of(model.start))
@@ -108,7 +107,7 @@ def retime(draft: Draft, trains: Collection[int], seconds: float, progress: Prog
     if not pull_windows:
         return draft
     model = _model(windows)
-    model.pull = pyo.Var(list(pull_windows), bounds=lambda _model, index: pull_windows[index])
+    model.pull = pyomo.Var(list(pull_windows), bounds=lambda _model, index: pull_windows[index])
     starts = Times.of(model.start, enumerate(draft.starts))
     pulls = Times.of(model.pull, enumerate(consist.pull for consist in draft.consists))
     share_humps(model, practice, system, starts)
@@ -120,7 +119,7 @@ def retime(draft: Draft, trains: Collection[int], seconds: float, progress: Prog
     wagons = {index: sum(system.groups[group].wagons for group in draft.consists[index].groups) for index in model.pull}
     # The small second term keeps trains from being held for nothing.
     dwell = sum(wagons[index] * pull for index, pull in model.pull.items())
-    model.cost = pyo.Objective(expr=dwell + 1e-3 * sum(model.start.values()))
+    model.cost = pyomo.Objective(expr=dwell + 1e-3 * sum(model.start.values()))
     known = [(model.start[train], draft.starts[train] or 0.0) for train in trains]
     known += [(model.pull[index], draft.consists[index].pull or 0.0) for index in model.pull]
     value = Program(model, **PRECISE).solve(progress, seconds, start=known).values

@@ -9,8 +9,8 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
+from railplan.solver.algebra import pyomo
 from railplan.solver.highs import Program
 from railplan.solver.progress import Progress
 from railplan.yard.bounds.pricing import Pricing
@@ -30,13 +30,13 @@ def make_up_again(draft: Draft, chosen: Collection[int], seconds: float, progres
     sets = dict.fromkeys([*old, *sorted(priced.trains), *((group,) for group in groups)])
     candidates = [_at_once(draft, members) for members in sets]
 
-    model = pyo.ConcreteModel()
-    model.formed = pyo.Var(range(len(candidates)), domain=pyo.Binary)
-    model.rules = pyo.ConstraintList()
+    model = pyomo.ConcreteModel()
+    model.formed = pyomo.Var(range(len(candidates)), domain=pyomo.Binary)
+    model.rules = pyomo.ConstraintList()
     _each_group_once(model, candidates)
     _within_tracks(model, draft, candidates, others)
     savings = [Draft(practice, system, draft.starts, [candidate]).saved for candidate in candidates]
-    model.cost = pyo.Objective(expr=-sum(saved * model.formed[index] for index, saved in enumerate(savings)))
+    model.cost = pyomo.Objective(expr=-sum(saved * model.formed[index] for index, saved in enumerate(savings)))
     known = [(variable, float(index < len(old))) for index, variable in model.formed.items()]
     value = Program(model, **PRECISE).solve(progress, seconds, start=known).values
     if value is None:

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import pyomo.environ as pyo
-
+from railplan.solver.algebra import pyomo
 from railplan.yard.draft import HAIR
 
 PRECISE = {"mip_feasibility_tolerance": 1e-8, "mip_abs_gap": 1e-5}
@@ -27,7 +26,7 @@ class Use:
 
 def one_at_a_time(uses: Sequence[Use], units: int) -> Any:
     """Each use takes one unit; of two on the same unit, one ends before the other starts."""
-    block = pyo.Block(concrete=True)
+    block = pyomo.Block(concrete=True)
     if len(uses) <= units:
         return block
     uses = sorted(uses, key=lambda use: use.earliest)
@@ -39,9 +38,9 @@ def one_at_a_time(uses: Sequence[Use], units: int) -> Any:
             if uses[other].earliest >= use.latest - HAIR:
                 break
             pairs += [(one, other), (other, one)]
-    block.on = pyo.Var([(index, unit) for index in range(len(uses)) for unit in choices[index]], domain=pyo.Binary)
-    block.before = pyo.Var(pairs, domain=pyo.Binary)
-    block.rules = pyo.ConstraintList()
+    block.on = pyomo.Var([(index, unit) for index in range(len(uses)) for unit in choices[index]], domain=pyomo.Binary)
+    block.before = pyomo.Var(pairs, domain=pyomo.Binary)
+    block.rules = pyomo.ConstraintList()
     for index, use in enumerate(uses):
         block.rules.add(sum(block.on[index, unit] for unit in choices[index]) == use.present)
     for one, other in pairs:

@@ -9,11 +9,10 @@ from collections.abc import Callable
 from itertools import pairwise, permutations, product
 from typing import Any
 
-import pyomo.environ as pyo
-
+from railplan.solver.algebra import pyomo
 from railplan.solver.highs import Program, Values
 from railplan.solver.progress import Progress
-from railplan.yard.bounds.hump import arriving_together, earliest_starts
+from railplan.yard.bounds.hump import arriving_together, earliest_starts, least_lags
 from railplan.yard.draft import HAIR, Consist, Draft, idle_cost
 from railplan.yard.models.sharing import PRECISE, Use, one_at_a_time
 from railplan.yard.problem import Practice, System
@@ -37,15 +36,15 @@ class WholeModel:
         }
         self.heads = {group: [head for head in heads if group in self.members[head]] for group in heads}
         self.span = practice.end - practice.start + practice.pull_time
-        model = self.model = pyo.ConcreteModel()
-        model.humped = pyo.Var(list(self.earliest), domain=pyo.Binary)
-        model.start = pyo.Var(list(self.earliest), bounds=lambda _model, train: self._window(train))
+        model = self.model = pyomo.ConcreteModel()
+        model.humped = pyomo.Var(list(self.earliest), domain=pyomo.Binary)
+        model.start = pyomo.Var(list(self.earliest), bounds=lambda _model, train: self._window(train))
         pairs = [(group, head) for head in heads for group in self.members[head]]
-        model.leaves, model.stays = pyo.Var(pairs, domain=pyo.Binary), pyo.Var(pairs, domain=pyo.Binary)
-        model.pull = pyo.Var(heads, bounds=lambda _model, head: (min(soonest[head], practice.end), practice.end))
-        model.taken, model.freed = (pyo.Var(heads, bounds=(practice.start, practice.end)) for _ in range(2))
-        model.gone = pyo.Var(heads, bounds=(practice.start, practice.never))
-        model.rules = pyo.ConstraintList()
+        model.leaves, model.stays = pyomo.Var(pairs, domain=pyomo.Binary), pyomo.Var(pairs, domain=pyomo.Binary)
+        model.pull = pyomo.Var(heads, bounds=lambda _model, head: (min(soonest[head], practice.end), practice.end))
+        model.taken, model.freed = (pyomo.Var(heads, bounds=(practice.start, practice.end)) for _ in range(2))
+        model.gone = pyomo.Var(heads, bounds=(practice.start, practice.never))
+        model.rules = pyomo.ConstraintList()
         for rule in (self._humps, self._arrival_order, self._each_group_once, self._size, self._order_and_accumulation):
             rule()
         for rule in (self._tracks, self._pull_outs, self._wagon_hours):
@@ -62,7 +61,7 @@ class WholeModel:
         best = Program(model, **PRECISE).solve(progress, 0.85 * seconds, on_bound=on_bound, should_stop=should_stop)
         if best.values is None or should_stop():
             return None
-        known = [(variable, best.values(variable)) for variable in model.component_data_objects(pyo.Var)]
+        known = [(variable, best.values(variable)) for variable in model.component_data_objects(pyomo.Var)]
         # Of the plans that are as good, take one that holds no train, and leaves none unhumped, for nothing.
         model.rules.add(model.cost.expr <= best.objective + 1e-7)
         model.cost.set_value(sum(model.start[train] - self.span * model.humped[train] for train in self.earliest))
@@ -123,6 +122,7 @@ class WholeModel:
     def _order_and_accumulation(self) -> None:
         """Y4: ready(far) <= ready(near) + tolerance. Y5: ready <= any other ready + accumulation."""
         practice, groups, carriers = self.practice, self.system.groups, self.system.carriers
+        lags = least_lags(practice, self.system, self.span) if practice.in_arrival_order and self.members else None
         for head, members in self.members.items():
             for late, early in permutations(members, 2):
                 tolerance = practice.order_tolerance if groups[late].order > groups[early].order else None
@@ -130,6 +130,8 @@ class WholeModel:
                 if limits and carriers[late] != carriers[early]:
                     apart = self._joins(head, head) + 1 - self._joins(late, head) - self._joins(early, head)
                     reach = practice.end - self.soonest[early] + 1
+                    if lags is not None and lags[carriers[early], carriers[late]] > min(limits) + HAIR:
+                        self.model.rules.add(apart >= 1)
                     self.model.rules.add(self._ready(late) <= self._ready(early) + min(limits) + reach * apart)
 
     def _tracks(self) -> None:
@@ -148,6 +150,24 @@ class WholeModel:
             Use(model.taken[h], model.freed[h], practice.start, practice.end, self._joins(h, h)) for h in self.members
         ]
         model.tracks = one_at_a_time(uses, self.system.tracks)
+        self._count_tracks()
+
+    def _count_tracks(self) -> None:
+        """Y6 implies these, and they shorten proofs: a humping needs a track for each direction, as do open trains."""
+        model, system = self.model, self.system
+        model.rules.add(sum(model.stays[head, head] for head in self.members) <= system.tracks)
+        for index in self.earliest:
+            train = system.trains[index]
+            directions = {group.direction for group in train.groups}
+            blocked = [
+                model.stays[head, head]
+                for head in self.members
+                if self.practice.in_arrival_order
+                and system.groups[head].direction not in directions
+                and system.trains[system.carriers[head]].arrival < train.arrival
+            ]
+            if directions:
+                model.rules.add(len(directions) * model.humped[index] + sum(blocked) <= system.tracks)
 
     def _pull_outs(self) -> None:
         """Y7: ready <= pull and pull + Pull time <= End, and an engine pulls one train at a time."""
@@ -170,7 +190,7 @@ class WholeModel:
             model.rules.add(gone >= soonest + never * remains)
             model.rules.add(gone >= self._ready(group) + duration * (1 - remains))
         saved = sum(self.system.groups[group].wagons * (never - model.gone[group]) for group in self.heads)
-        model.cost = pyo.Objective(expr=idle_cost(self.practice, self.system) - saved / 60)
+        model.cost = pyomo.Objective(expr=idle_cost(self.practice, self.system) - saved / 60)
 
     def _draft(self, value: Values) -> Draft:
         model = self.model

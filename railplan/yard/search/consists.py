@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from railplan.yard.kernels import kernel
+from railplan.solver.compiled import helper
 from railplan.yard.search.state import NONE, State
 
 SOUND, OVERFULL, OUT_OF_ORDER = range(3)
 
 
-@kernel
+@helper
 def chance(state: State) -> float:
     """A random number from 0 up to 1."""
     yard = state.yard[0]
@@ -18,7 +18,7 @@ def chance(state: State) -> float:
     return ((yard.random >> 24) & (2**40 - 1)) / 2**40
 
 
-@kernel
+@helper
 def touch(state: State, consist: int) -> None:
     yard = state.yard[0]
     if consist != NONE and state.consists[consist].stamp != yard.stamp:
@@ -27,7 +27,7 @@ def touch(state: State, consist: int) -> None:
         yard.dirty += 1
 
 
-@kernel
+@helper
 def relink(state: State, group: int, consist: int) -> None:
     groups, consists = state.groups, state.consists
     moved = groups[group]
@@ -51,7 +51,7 @@ def relink(state: State, group: int, consist: int) -> None:
             groups[before].next = group
 
 
-@kernel
+@helper
 def move(state: State, group: int, consist: int) -> None:
     yard, origin = state.yard[0], state.groups[group].consist
     state.log[yard.moved].group, state.log[yard.moved].origin = group, origin
@@ -61,7 +61,7 @@ def move(state: State, group: int, consist: int) -> None:
     relink(state, group, consist)
 
 
-@kernel
+@helper
 def take_back(state: State, mark: int) -> None:
     """Undo the moves made since ``moved`` stood at ``mark``."""
     yard = state.yard[0]
@@ -70,20 +70,20 @@ def take_back(state: State, mark: int) -> None:
         relink(state, state.log[yard.moved].group, state.log[yard.moved].origin)
 
 
-@kernel
+@helper
 def empty_consist(state: State, near: int) -> int:
     while state.consists[near].head != NONE:
         near = (near + 1) % len(state.consists)
     return near
 
 
-@kernel
+@helper
 def ready(state: State, group: int) -> float:
     train = state.trains[state.groups[group].train]
     return train.start + train.time
 
 
-@kernel
+@helper
 def appraise(state: State, consist: int) -> int:
     """Check Y3 to Y5, and fill in the ``new_`` fields as if an engine were free.
 
@@ -123,12 +123,12 @@ def appraise(state: State, consist: int) -> int:
     return OUT_OF_ORDER if last - first > yard.accumulation else verdict
 
 
-@kernel
+@helper
 def price(state: State, consist: int) -> float:
     return state.consists[consist].new_cost if appraise(state, consist) == SOUND else math.inf
 
 
-@kernel
+@helper
 def neighbour(state: State, group: int) -> int:
     """A random group of the same direction, in another outbound train, that is humped at about the same time."""
     trains, groups, own = state.trains, state.groups, state.groups[group]
@@ -153,7 +153,7 @@ def neighbour(state: State, group: int) -> int:
     return NONE
 
 
-@kernel
+@helper
 def rehome(state: State, group: int) -> None:
     """Move a group to the best of a few nearby outbound trains, or to one of its own."""
     best = empty_consist(state, group)

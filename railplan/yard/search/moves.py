@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from railplan.yard.kernels import entry_point, kernel
+from railplan.solver.compiled import helper, kernel
 from railplan.yard.search.consists import (
     OUT_OF_ORDER,
     OVERFULL,
@@ -23,10 +23,10 @@ from railplan.yard.search.consists import (
     touch,
 )
 from railplan.yard.search.schedule import begin, cost_change, hold, keep, retime, settle, shift, undo, wait_for_order
-from railplan.yard.search.state import NEVER, NONE, ZERO, State
+from railplan.yard.search.state import NEVER, NONE, State
 
 
-@kernel
+@helper
 def _any_member(state: State, consist: int) -> int:
     size, index = 0, state.consists[consist].head
     while index != NONE:
@@ -37,7 +37,7 @@ def _any_member(state: State, consist: int) -> int:
     return index
 
 
-@kernel
+@helper
 def _exchange(state: State, one: int, other: int, early: float, late: float, both_ways: bool) -> None:
     """Move the groups that are ready from ``early`` to ``late`` out of one train into the other, and perhaps back."""
     returning = state.consists[other].head if both_ways else NONE
@@ -55,7 +55,7 @@ def _exchange(state: State, one: int, other: int, early: float, late: float, bot
         move(state, state.log[entry].group, one)
 
 
-@kernel
+@helper
 def _change_make_up(state: State, group: int) -> None:
     groups, kind = state.groups, chance(state)
     own, other = groups[group].consist, neighbour(state, group)
@@ -84,23 +84,23 @@ def _change_make_up(state: State, group: int) -> None:
             rehome(state, state.log[entry].group)
 
 
-@kernel
+@helper
 def _release(state: State) -> None:
     """Stop holding the trains of the moved groups; ``settle`` holds them again as far as is still needed."""
     for entry in range(state.yard[0].moved):
         train = state.groups[state.log[entry].group].train
         if state.trains[train].hold:
-            hold(state, train, ZERO)
+            hold(state, train, 0)
 
 
-@kernel
+@helper
 def _hand_over(state: State, train: int, direction: int, consist: int) -> None:
     for group in range(state.trains[train].first, state.trains[train].last):
         if state.groups[group].direction == direction:
             move(state, group, consist)
 
 
-@kernel
+@helper
 def _follow_order(state: State, one: int, other: int) -> None:
     """After two trains have changed places, let their wagons of each direction change outbound trains if that pays."""
     groups, done = state.groups, 0
@@ -128,7 +128,7 @@ def _follow_order(state: State, one: int, other: int) -> None:
                 best, least = option, cost
 
 
-@kernel
+@helper
 def _change_order(state: State, index: int) -> None:
     yard, trains = state.yard[0], state.trains
     origin, distance = trains[index].place, 1 + int(chance(state) ** 4 * 12)
@@ -142,14 +142,14 @@ def _change_order(state: State, index: int) -> None:
         return
     if target < origin and trains[index].earliest > trains[other].start + 3 * yard.longest_block:
         return
-    hold(state, index, ZERO)
+    hold(state, index, 0)
     shift(state, origin, target)
     retime(state)
     if chance(state) < 0.7:
         _follow_order(state, index, other)
 
 
-@kernel
+@helper
 def _change_wait(state: State, index: int) -> None:
     yard, trains, kind = state.yard[0], state.trains, chance(state)
     if trains[index].start == NEVER:
@@ -160,14 +160,14 @@ def _change_wait(state: State, index: int) -> None:
         if place and kind < 0.3:
             hold(state, trains[place - 1].at, NEVER)
         elif trains[place].at <= index:
-            hold(state, trains[place].at, ZERO)
+            hold(state, trains[place].at, 0)
         return
     train = trains[index]
     distance = 1 + int(chance(state) ** 3 * 4 * yard.spacing)
     if kind < 0.1 and (train.place + 1 == len(trains) or trains[trains[train.place + 1].at].start == NEVER):
         hold(state, index, NEVER)
     elif kind < 0.35 and train.hold:
-        hold(state, index, ZERO)
+        hold(state, index, 0)
     elif kind < 0.7:
         # A train that is not held itself can only start sooner with those ahead of it.
         place = train.place
@@ -181,7 +181,7 @@ def _change_wait(state: State, index: int) -> None:
         hold(state, index, train.start + distance)
 
 
-@kernel
+@helper
 def _evict(state: State) -> None:
     """Find other trains for the retimed groups that no longer fit theirs."""
     if state.yard[0].high != NONE:
@@ -193,7 +193,7 @@ def _evict(state: State) -> None:
                 rehome(state, group)
 
 
-@kernel
+@helper
 def _insist(state: State) -> bool:
     """Where a new make-up would gain much but for Y4 or Y5, hold trains for it as long as the gain might pay for."""
     yard, changed = state.yard[0], state.yard[0].dirty
@@ -212,7 +212,7 @@ def _insist(state: State) -> bool:
     return False
 
 
-@kernel
+@helper
 def _change_pull_outs(state: State, group: int) -> None:
     """Let outbound trains that are finished at about the same time share out the engines again."""
     trains = state.trains
@@ -224,7 +224,7 @@ def _change_pull_outs(state: State, group: int) -> None:
             touch(state, state.groups[train.first + int((train.last - train.first) * chance(state))].consist)
 
 
-@entry_point
+@kernel
 def anneal(state: State, groups: np.ndarray, trains: np.ndarray, tries: int, temperature: float) -> None:
     """Try changes that begin at one of these groups or trains."""
     yard = state.yard[0]

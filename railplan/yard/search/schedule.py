@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from railplan.yard.kernels import entry_point, kernel
+from railplan.solver.compiled import helper, kernel
 from railplan.yard.search.consists import (
     OUT_OF_ORDER,
     SOUND,
@@ -18,13 +18,13 @@ from railplan.yard.search.consists import (
     take_back,
     touch,
 )
-from railplan.yard.search.state import BOOK, FREE, NEVER, NONE, ZERO, State
+from railplan.yard.search.state import NEVER, NONE, State
 
 TRACKS, ENGINES = 0, 1
 HASTE = 1e-4  # the cost of a train's waiting for a tick, so that none is held for nothing
 
 
-@kernel
+@helper
 def begin(state: State) -> None:
     yard = state.yard[0]
     yard.stamp += 1
@@ -32,7 +32,7 @@ def begin(state: State) -> None:
     yard.low, yard.high = NEVER, NONE
 
 
-@kernel
+@helper
 def _remember(state: State, index: int) -> None:
     yard, train = state.yard[0], state.trains[index]
     if train.stamp != yard.stamp:
@@ -41,7 +41,7 @@ def _remember(state: State, index: int) -> None:
         yard.retimed += 1
 
 
-@kernel
+@helper
 def hold(state: State, index: int, until: int) -> None:
     yard, train = state.yard[0], state.trains[index]
     _remember(state, index)
@@ -49,7 +49,7 @@ def hold(state: State, index: int, until: int) -> None:
     yard.low, yard.high = min(yard.low, train.place), max(yard.high, train.place)
 
 
-@kernel
+@helper
 def shift(state: State, origin: int, target: int) -> None:
     """Move the train at one place of the hump order to another."""
     yard, trains = state.yard[0], state.trains
@@ -62,7 +62,7 @@ def shift(state: State, origin: int, target: int) -> None:
     yard.low, yard.high = min(yard.low, origin, target), max(yard.high, origin, target)
 
 
-@kernel
+@helper
 def _soonest(state: State, place: int) -> int:
     """When the train at this place could start, were it not held."""
     yard, trains = state.yard[0], state.trains
@@ -83,7 +83,7 @@ def _soonest(state: State, place: int) -> int:
     return start
 
 
-@kernel
+@helper
 def retime(state: State) -> None:
     """Work out the starts again, from the first place that changed until the change has died away."""
     yard, trains = state.yard[0], state.trains
@@ -115,7 +115,7 @@ def retime(state: State) -> None:
                 rehome(state, group)
 
 
-@kernel
+@helper
 def wait_for_order(state: State, consist: int, patience: float) -> bool:
     """Hold the trains whose groups come too early for Y4 or Y5, unless one would wait longer than ``patience``."""
     yard, groups = state.yard[0], state.groups
@@ -137,7 +137,7 @@ def wait_for_order(state: State, consist: int, patience: float) -> bool:
     return True
 
 
-@kernel
+@helper
 def settle(state: State, patience: float) -> bool:
     """Whether the change obeys Y1 to Y5, after holding some trains if need be."""
     yard = state.yard[0]
@@ -154,14 +154,14 @@ def settle(state: State, patience: float) -> bool:
     return False
 
 
-@kernel
+@helper
 def _book_engine(state: State, pull: int, amount: int) -> None:
     if pull != NONE:
         for tick in range(pull, pull + state.yard[0].pull_time):
             state.ticks[ENGINES, tick] += amount
 
 
-@kernel
+@helper
 def _find_engine(state: State, consist: int) -> None:
     yard, record = state.yard[0], state.consists[consist]
     if record.new_pull == NONE:
@@ -176,10 +176,10 @@ def _find_engine(state: State, consist: int) -> None:
     else:
         record.new_pull, record.new_freed = pull, pull + yard.pull_time
         record.new_cost = record.new_wagons * (record.new_freed - yard.never)
-        _book_engine(state, pull, BOOK)
+        _book_engine(state, pull, 1)
 
 
-@kernel
+@helper
 def _stretch(state: State, start: int, end: int, amount: int) -> None:
     """Add to the tracks in use from start to end, or take away if they are reversed."""
     yard, used = state.yard[0], state.ticks[TRACKS]
@@ -192,7 +192,7 @@ def _stretch(state: State, start: int, end: int, amount: int) -> None:
     yard.excess += amount * excess
 
 
-@kernel
+@helper
 def _book_track(state: State, consist: int, amount: int) -> None:
     record = state.consists[consist]
     if record.wagons and record.new_wagons:
@@ -203,7 +203,7 @@ def _book_track(state: State, consist: int, amount: int) -> None:
         _stretch(state, record.new_taken, record.new_freed, amount)
 
 
-@kernel
+@helper
 def cost_change(state: State) -> float:
     change = 0.0
     for entry in range(state.yard[0].dirty):
@@ -212,7 +212,7 @@ def cost_change(state: State) -> float:
     return change
 
 
-@kernel
+@helper
 def keep(state: State, allowance: float) -> bool:
     """Book engines and tracks for a settled change, and keep it if it costs at most ``allowance`` more."""
     yard, consists, log = state.yard[0], state.consists, state.log
@@ -223,7 +223,7 @@ def keep(state: State, allowance: float) -> bool:
     if cost_change(state) > allowance:
         return False
     for entry in range(yard.dirty):
-        _book_engine(state, consists[log[entry].consist].pull, FREE)
+        _book_engine(state, consists[log[entry].consist].pull, -1)
     # Who gets an engine first is part of the search.
     for entry in range(yard.dirty):
         other = entry + int((yard.dirty - entry) * chance(state))
@@ -232,7 +232,7 @@ def keep(state: State, allowance: float) -> bool:
     change = cost_change(state)
     if change <= allowance:
         for entry in range(yard.dirty):
-            _book_track(state, log[entry].consist, BOOK)
+            _book_track(state, log[entry].consist, 1)
         if change + yard.track_price * yard.excess <= allowance:
             for entry in range(yard.dirty):
                 record = consists[log[entry].consist]
@@ -240,17 +240,17 @@ def keep(state: State, allowance: float) -> bool:
                 record.taken, record.freed = record.new_taken, record.new_freed
             return True
         for entry in range(yard.dirty):
-            _book_track(state, log[entry].consist, FREE)
+            _book_track(state, log[entry].consist, -1)
     for entry in range(yard.dirty):
-        _book_engine(state, consists[log[entry].consist].new_pull, FREE)
-        _book_engine(state, consists[log[entry].consist].pull, BOOK)
+        _book_engine(state, consists[log[entry].consist].new_pull, -1)
+        _book_engine(state, consists[log[entry].consist].pull, 1)
     return False
 
 
-@kernel
+@helper
 def undo(state: State) -> None:
     yard = state.yard[0]
-    take_back(state, ZERO)
+    take_back(state, 0)
     for entry in range(yard.retimed):
         train = state.trains[state.log[entry].train]
         train.hold, train.start = train.old_hold, train.old_start
@@ -258,7 +258,7 @@ def undo(state: State) -> None:
         shift(state, yard.shifted_to, yard.shifted_from)
 
 
-@entry_point
+@kernel
 def load(state: State) -> None:
     """Build everything from the hump order, the holds and each group's train, breaking up what does not fit."""
     yard, trains, groups = state.yard[0], state.trains, state.groups
@@ -289,7 +289,7 @@ def load(state: State) -> None:
     reprice(state)
 
 
-@entry_point
+@kernel
 def reprice(state: State) -> None:
     """Bring every outbound train up to date with ``impatience``."""
     for consist in range(len(state.consists)):

@@ -10,9 +10,8 @@ import numpy as np
 from railplan.yard.draft import Consist, Draft
 from railplan.yard.problem import Practice, System
 
-# As plain integers, these would each get their own compiled copy of every function that they are passed to.
-NONE, ZERO, BOOK, FREE = np.array([-1, 0, 1, -1], np.int64)
-NEVER = np.int64(2**30)
+NONE = -1
+NEVER = 2**30
 """The start of a train that is not humped."""
 Records = Any
 

@@ -1,5 +1,4 @@
 from railplan.runs.store import Store
-from railplan.ui.places import PAGES
 from tests.browser.driver import Server
 from tests.browser.provider import CLIENT, provider
 from tests.runs.cases import solved
@@ -13,7 +12,7 @@ def sign_in(dashboard, accounts, user):
     dashboard.wait_for(".st-key-sign-out")
 
 
-def test_every_page_asks_for_sign_in_once_it_is_set_up(visit, tmp_path):
+def test_a_deep_link_asks_for_sign_in_and_then_leads_on(visit, tmp_path):
     run_id = Store(tmp_path / "data").save(*solved(), "Confidential")
     server = Server(tmp_path, ["-c", SERVE], NO_PROXY="127.0.0.1", no_proxy="127.0.0.1")
     with provider() as accounts:
@@ -29,11 +28,7 @@ def test_every_page_asks_for_sign_in_once_it_is_set_up(visit, tmp_path):
         with server:
             dashboard = visit(server)
             # A deep link comes first, since Streamlit then runs the page without app.py.
-            for address in [
-                "runs",
-                *(page for page in PAGES if page not in ("home", "runs")),
-                f"single-track?run={run_id}",
-            ]:
+            for address in ("runs", f"single-track?run={run_id}"):
                 dashboard.open(address)
                 dashboard.expect_text("Sign in with your office account")
                 assert "Confidential" not in dashboard.text

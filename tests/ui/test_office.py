@@ -61,6 +61,12 @@ def test_no_page_is_served_beyond_loopback_without_sign_in(options, page):
     assert is_refused(visitor(page))
 
 
+@pytest.mark.parametrize("page", places.PAGES)
+def test_every_page_asks_for_sign_in_once_it_is_set_up(monkeypatch, page):
+    monkeypatch.setattr(serve, "sign_in_settings", lambda: {"client_id": "railplan"})
+    assert [title.value for title in visitor(page).title] == ["Sign in"]
+
+
 def test_the_flag_lets_everybody_in(options, monkeypatch):
     monkeypatch.setenv(serve.ALLOW_ANONYMOUS, "1")
     options["server.address"] = "0.0.0.0"

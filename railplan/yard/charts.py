@@ -137,6 +137,7 @@ def trials(
             x=places,
             y=[values[place] for place in places],
             name=kind,
+            width=0.7,
             marker_color=theme.colour(index),
             texttemplate=f"%{{y:,.{digits}f}}",
             textposition="outside",

@@ -26,8 +26,8 @@ TRIALS = 8
 
 
 def seconds_for(yard: Yard) -> float:
-    """The time limit of each variant."""
-    return min(30.0, 4 + len(yard.groups) / 150)
+    """The time limit of each variant. Small yards end sooner, as they are proven."""
+    return min(30.0, 10 + len(yard.groups) / 200)
 
 
 @dataclass(frozen=True)
@@ -88,16 +88,16 @@ def _with_traffic(case: Case, share: int) -> Case:
 
 def bottleneck_outcomes(solved: Sequence[Usage], shown: Usage) -> list[Outcome]:
     """A plan for the yard as it is also works with more resources, so no such variant counts as worse."""
-
-    def best(*usages: Usage) -> Usage:
-        return min(usages, key=lambda usage: wagon_hours(usage.yard, usage.plan))
-
-    today = best(solved[0], shown)
+    today = _best(solved[0], shown)
     outcomes = [Outcome(Message("As it is"), today)]
     for label, usage in zip(RESOURCES.values(), solved[1:], strict=False):
-        outcomes.append(Outcome(Message(label), best(Usage(usage.yard, today.plan), usage)))
+        outcomes.append(Outcome(Message(label), _best(Usage(usage.yard, today.plan), usage)))
     grown = zip(GROWTH, solved[1 + len(RESOURCES) :], strict=True)
     return outcomes + [Outcome(Message("Traffic up {share}%", share=share), usage) for share, usage in grown]
+
+
+def _best(*usages: Usage) -> Usage:
+    return min(usages, key=lambda usage: wagon_hours(usage.yard, usage.plan))
 
 
 def what_limits(outcomes: Sequence[Outcome]) -> list[Message]:
@@ -143,12 +143,14 @@ def finer_variants(case: Case, low: float, high: float) -> list[Case]:
 
 
 def accumulation_outcomes(solved: Sequence[Usage]) -> list[Outcome]:
-    """From the shortest limit to none."""
-    by_limit = {usage.yard.practice.max_accumulation: usage for usage in reversed(solved)}
-    return [
-        Outcome(Message("No limit") if limit is None else Message("{minutes} minutes", minutes=limit), by_limit[limit])
-        for limit in sorted(by_limit, key=lambda limit: math.inf if limit is None else limit)
-    ]
+    """From the shortest limit to none, each with the best plan of any trial that keeps to it."""
+    yards = {usage.yard.practice.max_accumulation: usage.yard for usage in solved}
+    outcomes = []
+    for limit in sorted(yards, key=lambda limit: math.inf if limit is None else limit):
+        best = _best(*(usage for usage in solved if limit is None or _longest_accumulation(usage) <= limit + 0.01))
+        label = Message("No limit") if limit is None else Message("{minutes} minutes", minutes=limit)
+        outcomes.append(Outcome(label, Usage(yards[limit], best.plan)))
+    return outcomes
 
 
 def is_workable(outcome: Outcome, outcomes: Sequence[Outcome]) -> bool:

@@ -6,6 +6,7 @@ import railplan
 from railplan import Case
 from railplan.yard import charts, figures, report, studies
 from railplan.yard.first_fit import first_fit_plan
+from railplan.yard.problem import YardPlan
 from railplan.yard.usage import Reason, Usage
 from tests.yard.tiny import SETTINGS, tables, yard
 from tests.yard.traffic import two_systems
@@ -100,4 +101,6 @@ def test_the_least_workable_accumulation():
     case = yard({"A": (0, 10, [("E1", 5)]), "B": (0, 37, [("E1", 5)])})
     outcomes = studies.accumulation_outcomes([worked(one) for one in studies.accumulation_variants(case, worked(case))])
     assert studies.least_workable(outcomes) == (35, 37)
+    unlucky = Usage(case.problem, YardPlan((), ()))
+    assert studies.accumulation_outcomes([outcomes[-2].usage, unlucky])[-1].dispatched == 10
     assert studies.table("Trials", outcomes, outcomes[-1]).rows[0][4] == 0

@@ -1,4 +1,4 @@
-"""English and Persian text, from gettext catalogues.
+"""English and Persian text, from a gettext catalogue.
 
 ``_`` translates now, ``N_`` only marks a text for the catalogue, and a ``Message`` is translated whenever it is
 shown, so that one stored with a run follows the reader's language.
@@ -42,11 +42,8 @@ def catalogue(code: str) -> dict[str, str]:
         return {}
     from babel.messages.pofile import read_po
 
-    texts: dict[str, str] = {}
-    for path in sorted((PACKAGE / "locale" / code / "LC_MESSAGES").glob("*.po")):
-        with path.open("rb") as file:
-            texts |= {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
-    return texts
+    with (PACKAGE / "locale" / code / "LC_MESSAGES" / "railplan.po").open("rb") as file:
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
 
 
 def N_(text: str) -> str:

@@ -50,7 +50,12 @@ def solve(
         progress.together(lambda: planner.solve(problem, progress), after_proof=FINISHING)
     finally:
         progress.close()
-    if progress.result().status is Status.NO_PLAN and progress.elapsed > 0.8 * time_limit:
+    status = progress.result().status
+    if progress.has_compiled and status in (Status.FEASIBLE, Status.NO_PLAN):
+        progress.note(
+            Message("Some of the time went on compiling, once after installing. Solve again for a better plan.")
+        )
+    if status is Status.NO_PLAN and progress.elapsed > 0.8 * time_limit:
         progress.note(Message("No plan was found in the time allowed, but one may exist. Allow more time."))
     return progress.result()
 

@@ -25,8 +25,8 @@ def base_map(positions: Sequence[Point]) -> tuple[go.Figure, list[Point]]:
     """A map framed on these (latitude, longitude) positions, and their (x, y) on it, in kilometres."""
     points, outline = _projected(tuple((latitude, longitude) for latitude, longitude in positions))
     low, high = points.min(axis=0), points.max(axis=0)
-    margin = 0.08 * _span(points)
-    figure = theme.figure(height=560)
+    margin = 0.05 * _span(points)
+    figure = theme.figure(height=720 if high[1] - low[1] > 0.6 * (high[0] - low[0]) else 560)
     figure.add_scatter(
         x=outline[:, 0],
         y=outline[:, 1],

@@ -171,9 +171,10 @@ def _yards(layout: Layout, costing: Costing, marked: Collection[str], chosen: Co
 def _named(layout: Layout, yards: list[str]) -> set[str]:
     """The yards whose names fit, taken in this order. The others show theirs on hover."""
     points = np.array([layout.points[yard] for yard in yards])
-    # The picture is about 1,000 by 480 pixels, and a letter about 6 by 14.
-    pixels = points / max(np.ptp(points.real) / 1000, np.ptp(points.imag) / 480, 1e-9)
-    widths = np.array([6 * len(yard) + 4 for yard in yards])
+    # The picture is about 1,000 pixels wide, and a letter about 6 by 14.
+    height = 0.85 * layout.figure.layout.height
+    pixels = points / max(np.ptp(points.real) / 1000, np.ptp(points.imag) / height, 1e-9)
+    widths = np.array([6 * len(yard) + 12 for yard in yards])
     taken: list[int] = []
     for index, pixel in enumerate(pixels):
         apart = pixels[taken] - pixel

@@ -27,6 +27,8 @@ def note_nearest(problem: Problem, plan: Plan, progress: Progress[Plan]) -> None
         else Message("The nearest attempt would be a plan if these limits were raised to what it needs:")
     )
     note_violations(rules.judge(problem, plan), progress)
+    if problem.forced or problem.forbidden:
+        progress.note(Message("The forced and forbidden trains may be the cause. Try without them."))
 
 
 def note_violations(violations: list[Violation], progress: Progress[Plan]) -> None:

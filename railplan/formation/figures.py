@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from railplan.display.report import Kpi, Summary
 from railplan.formation.costing import Costing
@@ -84,5 +84,9 @@ def _attention(costing: Costing) -> Iterator[Message]:
         yield Message("Direct trains that take more than a day to fill: {trains}.", trains=_some(thin))
 
 
-def _some(names: list[str]) -> list[str]:
-    return names if len(names) <= _MOST_NAMED else [*names[:_MOST_NAMED], "…"]
+def _some(names: list[str]) -> Sequence[str | Message]:
+    return (
+        names
+        if len(names) <= _MOST_NAMED
+        else [*names[:_MOST_NAMED], Message("and {count} more", count=len(names) - _MOST_NAMED)]
+    )

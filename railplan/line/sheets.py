@@ -28,10 +28,12 @@ def read_line(book: Book) -> Line:
     if not book.is_sound("Stations") or len(stations) < 2:
         book.raise_faults()
     numbers = {station.name: number for number, station in enumerate(stations)}
+    trains = _trains(book, stations, numbers, windows)
+    _warn_of_split_night(book)
     line = Line(
         stations,
-        _blocks(book, numbers),
-        _trains(book, stations, numbers, windows),
+        _blocks(book, numbers, trains),
+        trains,
         counts_from_earliest=book.schema.module == "prayer",
         allows_overtaking=bool(book.settings["Overtaking"]),
         one_per_direction=bool(book.settings["One train per direction in a station"]),
@@ -83,7 +85,7 @@ def _ends(row: Row, numbers: dict[str, int]) -> tuple[int, int]:
     return numbers[row["From"]], numbers[row["To"]]
 
 
-def _blocks(book: Book, numbers: dict[str, int]) -> tuple[Block, ...]:
+def _blocks(book: Book, numbers: dict[str, int], trains: Sequence[Train]) -> tuple[Block, ...]:
     closures: dict[int, list[tuple[float, float]]] = defaultdict(list)
     for row in book.rows("Closures"):
         start, end = row["Start"], not_before(row["End"], row["Start"])
@@ -93,12 +95,43 @@ def _blocks(book: Book, numbers: dict[str, int]) -> tuple[Block, ...]:
         else:
             if row["End"] < start and end - start > DAY / 2:
                 book.warn(row.cell("End"), Message("The closure is taken to last until {time}.", time=clock(end)))
+            if _can_only_be_tomorrow(book, start, end, trains):
+                start, end = start + DAY, end + DAY
+                text = Message(
+                    "This closure would be over before any train leaves, so it is taken to be {start} to {end}.",
+                    start=clock(start),
+                    end=clock(end),
+                )
+                book.warn(row.cell("Start"), text)
             for block in range(*sorted(_ends(row, numbers))):
                 closures[block].append((start, end))
     return tuple(
         Block(row["Line tracks"] == 2, row["Headway"], _merged(closures[block]))
         for block, row in enumerate(book.rows("Stations")[:-1])
     )
+
+
+def _can_only_be_tomorrow(book: Book, start: float, end: float, trains: Sequence[Train]) -> bool:
+    if book.settings["Repeats daily"] or not trains or start >= DAY:
+        return False
+    last_arrival = max(train.latest + train.fastest_journey for train in trains)
+    return end <= min(train.earliest for train in trains) and start + DAY < last_arrival + DAY / 4
+
+
+def _warn_of_split_night(book: Book) -> None:
+    """23:40 and 00:30 lie at opposite ends of the planning day, which is seldom what a night's timetable means."""
+    rows = sorted(book.rows("Trains"), key=lambda row: row["Earliest departure"])
+    times = [row["Earliest departure"] for row in rows]
+    if book.settings["Repeats daily"] or not times or not 0 < times[0] + DAY - times[-1] < DAY / 6:
+        return
+    for row, (time, following) in zip(rows, pairwise(times), strict=False):
+        if following - time > DAY / 2:
+            text = Message(
+                "{time} is in the morning, long before the evening's trains. For after midnight, write {later}.",
+                time=clock(time),
+                later=clock(time + DAY),
+            )
+            book.warn(row.cell("Earliest departure"), text)
 
 
 def _merged(periods: list[tuple[float, float]]) -> tuple[tuple[float, float], ...]:

@@ -118,6 +118,12 @@ class Store:
         case = Case.from_grids(json.loads(row["grids"]))
         return case, records.unpack_result(case, json.loads(row["result"] or "null"))
 
+    def sizes(self, run_id: str) -> dict[str, int]:
+        """The number of rows in each input sheet."""
+        with transaction(self.path) as database:
+            row = database.execute("SELECT grids FROM inputs WHERE run = ?", (run_id,)).fetchone()
+        return {sheet: len(rows) - 1 for sheet, rows in json.loads(row["grids"] if row else "{}").items()}
+
     def rename(self, run_id: str, name: str) -> None:
         with transaction(self.path) as database:
             database.execute("UPDATE runs SET name = ? WHERE id = ?", (name, run_id))

@@ -13,11 +13,11 @@ class Shortcut(Enum):
     ONE_WAY = N_("All trains run the same way, so they follow each other at the headway, soonest due first.")
     NO_HEADWAY = N_("With no headway, the trains of each direction run as one. Enter a headway to keep them apart.")
     ONE_STOP = N_(
-        "Tarasov's one-stop case applies, as the headway is at most twice the difference between the run times: "
+        "The one-stop case applies, as the headway is at most twice the difference between the run times: "
         "one train waits in the siding while all the opposing trains pass."
     )
     TWO_STOPS = N_(
-        "Tarasov's two-stop case applies, as the headway is more than twice the difference between the run times: "
+        "The two-stop case applies, as the headway is more than twice the difference between the run times: "
         "one train from each end waits in the siding."
     )
 

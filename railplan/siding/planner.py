@@ -32,7 +32,7 @@ class SidingPlanner(Planner[Siding, Plan]):
             N_("Fourteen constructed trains, some of them urgent, with the least lateness in all."),
         ),
     )
-    objective_label = N_("The chosen objective, in minutes")
+    objective_label = N_("Finishing time or lateness (minutes)")
 
     def template(self) -> tuple[Mapping[str, Any], Tables]:
         return {"Run time 1": 15, "Run time 2": 10, "Headway": 4}, sheets.train_rows((3, 2), ((30, 45, 80), (40, 60)))

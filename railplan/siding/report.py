@@ -51,10 +51,10 @@ def summary(siding: Siding, plan: Plan) -> Summary:
         kpis += [
             Kpi("max lateness", N_("Greatest lateness"), worst, _MINUTES, better="lower", help=help, detail=name),
             Kpi("total tardiness", N_("Total lateness"), sum(pair[0] for pair in late), _MINUTES, better="lower"),
-            Kpi("late trains", N_("Late trains"), len(late), N_("trains"), "integer", "lower"),
+            Kpi("late trains", N_("Late trains"), len(late), "", "integer", "lower"),
         ]
     kpis += [
-        Kpi("stops", N_("Trains that wait in the siding"), len(standing), N_("trains"), "integer", "lower"),
+        Kpi("stops", N_("Trains that wait in the siding"), len(standing), "", "integer", "lower"),
         Kpi("standing", N_("Time in the siding"), sum(wait.run.wait for wait in standing), _MINUTES, better="lower"),
         Kpi("trains", N_("Trains"), len(runs), format="integer"),
     ]

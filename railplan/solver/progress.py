@@ -43,7 +43,7 @@ class Progress(Generic[Plan]):
         self.stage: Message | None = None
         self.notes: list[Message] = []
         self.is_infeasible = False
-        self.is_compiling = False
+        self.is_compiling = self.has_compiled = False
         self.rejected: list[Violation] = []
         self._objective_of, self._judge, self._listener = objective, judge, listener
         self._stop, self._closed = stop or threading.Event(), False
@@ -112,7 +112,7 @@ class Progress(Generic[Plan]):
     @contextmanager
     def compiling(self) -> Iterator[None]:
         """Mark the one-off compilation of a search, which the program lets finish so that it is cached."""
-        before, self.is_compiling = self.stage, True
+        before, self.is_compiling, self.has_compiled = self.stage, True, True
         self.say(Message("Compiling the search. This happens once after installing; later solves start at once."))
         try:
             yield

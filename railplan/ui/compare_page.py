@@ -21,7 +21,7 @@ from railplan.ui import desk, reports, widgets, wording
 def show() -> None:
     widgets.page_title(_("Compare"), _("See what differs between two runs: inputs, figures and the plan itself."))
     by_module: dict[str, list[Run]] = {}
-    for run in Store().runs():
+    for run in sorted(Store().runs(), key=lambda run: run.summary is None):
         if run.state.is_over:
             by_module.setdefault(run.module, []).append(run)
     titles = {module: _(MODULES[module].title) for module, runs in by_module.items() if len(runs) > 1}

@@ -107,7 +107,7 @@ class Desk:
     studies: dict[str, tuple[str, list[Job]]] = field(default_factory=dict)
     """Each study's jobs, with the fingerprint of the case that they vary."""
     choices: dict[str, Any] = field(default_factory=dict)
-    """Small things to come back to, such as a page's mode or a baseline."""
+    """Small things to come back to, such as a baseline."""
     asked_for: tuple[str, dict[str, str]] | None = None
     """The page and query to go on to after signing in."""
 

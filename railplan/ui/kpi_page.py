@@ -22,7 +22,7 @@ MOST_ATTENTION = 3
 def show() -> None:
     store, choices = Store(), desk.current().choices
     baselines = choices.setdefault("baselines", {})
-    found = standings(store.runs(), baselines)
+    found = standings(store, baselines)
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.page_title(_("Key figures"), _("See the approved plans, how they compare, and what needs attention."))
         if found:

@@ -52,8 +52,11 @@ def _step(number: int, title: str, key: str) -> DeltaGenerator:
 
 
 def _title(modules: tuple[str, ...]) -> str:
-    choices, choice = desk.current().choices, f"mode-{modules[0]}"
-    module = choices.get(choice, modules[0])
+    """The address holds the mode, so that a reload keeps it and a bookmark always opens the same one."""
+    module = st.query_params.get("mode", "")
+    if module not in modules[1:]:
+        module = modules[0]
+        st.query_params.pop("mode", None)
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.page_title(_(MODULES[module].title), _(MODULES[module].purpose))
         if len(modules) > 1:
@@ -65,7 +68,7 @@ def _title(modules: tuple[str, ...]) -> str:
                 required=True,
                 format_func={name: _(MODULES[name].title) for name in modules}.__getitem__,
                 key=key,
-                on_change=lambda: choices.update({choice: st.session_state[key]}),
+                on_change=lambda: st.query_params.update(mode=st.session_state[key]),
                 label_visibility="collapsed",
             )
     return module
@@ -92,9 +95,6 @@ def _show_link(draft: Draft) -> None:
 
 
 def _follow_link(modules: tuple[str, ...]) -> None:
-    choices = desk.current().choices
-    if (mode := st.query_params.pop("mode", None)) in modules:
-        choices[f"mode-{modules[0]}"] = mode
     run_id = st.query_params.get("run")
     if run_id is None or run_id == st.session_state.get("link"):
         return
@@ -106,7 +106,7 @@ def _follow_link(modules: tuple[str, ...]) -> None:
             _("This link leads to no saved run of this page. It may have been deleted."), icon=":material/link_off:"
         )
         return
-    choices[f"mode-{modules[0]}"] = run.module
+    st.query_params["mode"] = run.module
     draft = desk.current().draft(run.module)
     if _shown_run(draft) == run_id:
         return

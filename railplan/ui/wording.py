@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from railplan.display.words import STATUSES
@@ -38,8 +39,13 @@ def run_label(run: Run) -> str:
 
 
 def run_labels(runs: Sequence[Run]) -> dict[str, str]:
-    """For a list to choose from, newest first. Their numbers tell apart runs of one name and minute."""
-    return {run.id: f"{len(runs) - index}. {run_label(run)}" for index, run in enumerate(runs)}
+    """For a list to choose from, newest first. Later runs of one name and minute get a number."""
+    labels, seen = {}, Counter[str]()
+    for run in reversed(runs):
+        label = run_label(run) + ("" if run.summary else f" · {standing(run)}")
+        seen[label] += 1
+        labels[run.id] = label if seen[label] == 1 else f"{label} ({seen[label]})"
+    return {run.id: labels[run.id] for run in runs}
 
 
 def waiting(place: int) -> str:

@@ -67,7 +67,7 @@ class Labels:
         return {label_key(text): name for name in self.names for text in spellings(name)} | self._english
 
     def _known(self, key: str) -> dict[str, str]:
-        """The catalogues take time to load, and an English workbook does not need them."""
+        """The catalogue takes time to load, and an English workbook does not need it."""
         return self._english if key.isascii() else self._translated
 
     def find(self, typed: object) -> str | None:

@@ -36,6 +36,8 @@ def least_longest_wait(
 
 def wait_note(practice: Practice, system: System, seconds: float, progress: Progress[Any]) -> Message:
     wait, is_proven = least_longest_wait(practice, system, seconds, progress)
-    proven = N_("{system}: the least longest hump wait that its humps allow is {minutes} minutes.")
-    found = N_("{system}: its humps allow a longest hump wait of {minutes} minutes, or perhaps less.")
+    proven = N_("{system}: in any hump order, some train waits at least {minutes} minutes for a hump.")
+    found = N_("{system}: there is a hump order in which no train waits more than {minutes} minutes for a hump.")
+    if wait == 0:
+        return Message("{system}: no train needs to wait for a hump.", system=system.name)
     return Message(proven if is_proven else found, system=system.name, minutes=wait)

@@ -180,7 +180,7 @@ def table(title: str, outcomes: Sequence[Outcome], base: Outcome) -> Table:
         Field(N_("Change"), "percent"),
         Field(N_("Dwell (hours)"), "number"),
         Field(N_("Wagons dispatched"), "integer"),
-        Field(N_("Longest hump wait"), "integer"),
+        Field(N_("Longest hump wait (minutes)"), "integer"),
         Field(N_("Use of humps"), "percent"),
     ]
     return Table(title, fields, rows, Message("Hours per wagon include the carry-over penalty; dwell does not."))

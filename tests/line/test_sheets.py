@@ -92,3 +92,19 @@ def test_too_large_a_timetable_is_refused():
     stations = [(f"S{number}", number) for number in range(1000)]
     trains = [(str(number), "local", "S0", "S999", "06:00") for number in range(MAX_TIMETABLE_ROWS // 1000 + 1)]
     assert "limit" in faults_of(stations=stations, trains=trains, run_times=[], classes=[("local", 60)])["Trains"]
+
+
+def test_a_closure_after_midnight_binds_the_night_train():
+    case = case_of(trains=[("1", "local", "A", "C", "23:50")], closures=[("B", "C", "00:05", "03:00")])
+    assert case.problem.blocks[1].closures == ((1445, 1620),)
+    assert "24:05 to 27:00" in str(case.book.warnings[0])
+    assert case_of(closures=[("B", "C", "00:05", "03:00")]).problem.blocks[1].closures == ((5, 180),)
+
+
+def test_a_night_split_over_both_ends_of_the_day_is_pointed_out():
+    def warnings(time):
+        trains = [("1", "local", "A", "C", "23:40"), ("2", "local", "C", "A", time)]
+        return [str(warning) for warning in case_of(trains=trains).book.warnings]
+
+    assert "write 24:30" in warnings("00:30")[0]
+    assert warnings("24:30") == warnings("06:00") == []

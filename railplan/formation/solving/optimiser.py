@@ -51,8 +51,8 @@ class Optimiser:
             # numba compiles one function at a time, and plans matter more than the bound.
             announcing(progress, Search(choices, self.best, np.random.default_rng(0)).warm_up)
             progress.together(lambda: self._search(0), self._bound_and_prove)
-        if progress.is_infeasible and choices.count_rides(self.all_trains) <= _MOST_RIDES:
-            self._stretch_limits(seconds=5.0)
+        if progress.is_infeasible and progress.remaining > 2 and choices.count_rides(self.all_trains) <= _MOST_RIDES:
+            self._stretch_limits(seconds=min(5.0, progress.remaining / 3))
         if progress.plan is None:
             note_nearest(choices.problem, choices.plan(self.best), progress)
 

@@ -8,12 +8,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, combinations_with_replacement, permutations
+from itertools import chain, combinations, combinations_with_replacement, permutations
 from typing import NamedTuple
 
 from railplan.clock import DAY
 from railplan.line.problem import PRAYERS, Line
-from railplan.line.solving.layout import first_events, first_place, place_gaps, shared_places
+from railplan.line.solving.layout import fastest_times, first_events, first_place, place_gaps, shared_places
 from railplan.line.solving.records import MIDNIGHT, STATION_MARGIN
 
 SLIP = 1e-5  # minutes by which a solver's times may miss an arc
@@ -168,3 +168,18 @@ def station_tracks(line: Line, times: Sequence[float]) -> Iterator[Choice]:
                 yield Choice(
                     tuple((Arc(gone + 1, comes, STATION_MARGIN + one - two),) for (gone, one), (comes, two) in pairs)
                 )
+
+
+def all_choices(line: Line, windows: Windows) -> Iterator[Choice]:
+    """All but those of station tracks, which are too many to list beforehand."""
+    return chain(prayer_stops(line, windows), closures(line, windows), one_at_a_time(line, windows))
+
+
+def windows_of(line: Line, caps: Sequence[float]) -> Windows:
+    """L1, and a cap on each train's delay."""
+    earliest, latest = [0.0], [0.0]
+    for train, cap in zip(line.trains, caps, strict=True):
+        times = fastest_times(train)
+        earliest += times
+        latest += times if train.fixed else [min(train.latest, times[0] + cap), *(time + cap for time in times[1:])]
+    return Windows(earliest, latest)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 from railplan.clock import DAY
 from railplan.line import rules
 from railplan.line.problem import Line, Path, Timetable, Train
-from railplan.line.solving.choices import Choice, Windows, closures, one_at_a_time, prayer_stops, station_tracks
-from railplan.line.solving.layout import fastest_times, paths_of, times_of
+from railplan.line.solving.choices import Choice, Windows, all_choices, station_tracks, windows_of
+from railplan.line.solving.layout import paths_of, times_of
 from railplan.line.solving.model import LineModel
 from railplan.solver.highs import INFINITY, Program, Values
 from railplan.solver.progress import Progress
@@ -88,9 +87,9 @@ class Programming:
         ]
         # A plan outside the caps costs more than this, so the model's bound holds for all plans up to here.
         ceiling = self.least + (budget if max(caps) < INFINITY else 0.0)
-        windows = _windows(line, [cap if cap < INFINITY else DAY for cap in caps])
+        windows = windows_of(line, [cap if cap < INFINITY else DAY for cap in caps])
         waiting: list[Choice] = []
-        for choice in _choices(line, windows):
+        for choice in all_choices(line, windows):
             if not techniques.meet_region or windows.is_open(choice):
                 waiting.append(choice)
             if len(waiting) > most_choices or should_stop():
@@ -152,27 +151,14 @@ class Programming:
         return (model.times(outcome.values) if outcome.values else None), outcome.is_finished
 
 
-def _choices(line: Line, windows: Windows) -> chain[Choice]:
-    return chain(prayer_stops(line, windows), closures(line, windows), one_at_a_time(line, windows))
-
-
-def _windows(line: Line, caps: Sequence[float]) -> Windows:
-    earliest, latest = [0.0], [0.0]
-    for train, cap in zip(line.trains, caps, strict=True):
-        times = fastest_times(train)
-        earliest += times
-        latest += times if train.fixed else [min(train.latest, times[0] + cap), *(time + cap for time in times[1:])]
-    return Windows(earliest, latest)
-
-
 def retime(line: Line, plan: Timetable, progress: Progress[Any]) -> Timetable:
     """The best times for a plan's decisions; among equals, those with short journeys and little standing."""
-    times, widest = times_of(line, plan), _windows(line, [INFINITY] * len(line.trains))
+    times, widest = times_of(line, plan), windows_of(line, [INFINITY] * len(line.trains))
     windows = Windows(
         [max(earliest, time - RETIMING) for earliest, time in zip(widest.earliest, times, strict=True)],
         [min(latest, time + RETIMING) for latest, time in zip(widest.latest, times, strict=True)],
     )
-    choices = [choice for choice in _choices(line, windows) if windows.is_open(choice)]
+    choices = [choice for choice in all_choices(line, windows) if windows.is_open(choice)]
     while progress.remaining > 0:
         model = LineModel(line, windows)
         for choice in choices:

@@ -12,6 +12,7 @@ from railplan.line.solving.explain import Explanation, plain_obstacles
 from railplan.line.solving.groups import Group, Groups
 from railplan.line.solving.layout import first_events
 from railplan.line.solving.search import Best, Search
+from railplan.line.solving.stopgap import earliest_timetable
 from railplan.line.solving.tiles import Tiles
 from railplan.solver.compiled import announcing
 from railplan.solver.progress import Progress
@@ -83,14 +84,16 @@ class Strategy:
         search.improve(self.end)
 
     def _while_compiling(self) -> None:
-        """Until the compiled search is ready, the model is all there is."""
+        """Until the compiled search is ready, a stopgap plan and the model are all there is."""
+        is_late, progress = self._until(self.end), self.progress
+        if (plan := earliest_timetable(self.line, self._until(3.0))) is not None:
+            progress.offer(plan)
         from railplan.line.solving.programming import Programming, Techniques
 
-        is_late, progress = self._until(self.end), self.progress
         programming = Programming(
             self.line, progress, progress.offer, progress.raise_bound, Techniques(conflict_generation=False)
         )
-        programming.run(None, lambda: is_late() or self.is_loaded.is_set(), 10 * MOST_CHOICES)
+        programming.run(progress.plan, lambda: is_late() or self.is_loaded.is_set(), 10 * MOST_CHOICES)
         while not self.is_loaded.wait(0.02) and not is_late():
             pass
 

@@ -29,6 +29,8 @@ def bottleneck(case: Case, shown: Usage) -> None:
     if len(solved) < len(kinds):
         return
     outcomes = studies.bottleneck_outcomes(solved, shown)
+    if outcomes[0].hours < 0.98 * studies.Outcome(outcomes[0].label, shown).hours:
+        st.warning(_("The study found a better plan for the yard as it is. Solve again with more time to get one."))
     st.info(widgets.bullets(studies.what_limits(outcomes)), icon=":material/insights:")
     labels, hours = [outcome.label for outcome in outcomes], [outcome.hours for outcome in outcomes]
     widgets.show_chart(charts.trials(labels, hours, kinds, _("Hours per wagon"), 2), "bottleneck")

@@ -13,6 +13,7 @@ from railplan.line.solving.explain import plain_obstacles
 from railplan.line.solving.groups import Groups
 from railplan.line.solving.programming import Programming, Techniques, retime
 from railplan.line.solving.search import Best, Search
+from railplan.line.solving.stopgap import earliest_timetable
 from railplan.line.solving.tiles import Tiles
 from railplan.solver.result import Status
 from tests.line.solving.brute_force import least_cost
@@ -83,6 +84,13 @@ def test_tiles_never_bound_above_the_optimum(seed):
     for side in (1, 2) if exact else ():
         Tiles(small, side).run(never, bounds.append)
         assert exact.floor + max(bounds, default=0) <= exact.objective + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(40 * MORE))
+def test_the_stopgap_finds_a_valid_plan_where_there_is_one(seed):
+    tiny = random_line(4000 + seed, unit=1.37)
+    if (exact := proven(tiny)) is not None and exact.objective < exact.floor + 200:
+        assert rules.judge(tiny, earliest_timetable(tiny, never)) == []
 
 
 def test_tiles_see_a_meet_that_must_cost():

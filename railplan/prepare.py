@@ -16,9 +16,10 @@ LONGEST = 900.0
 
 
 def prepare(module: str) -> None:
-    """Solve the module's sample until it needs no more code."""
+    """Solve the module's largest sample until it needs no more code."""
     stop, has_plan = threading.Event(), threading.Event()
-    case = railplan.read(MODULES[module].planner.samples[0].path)
+    samples = (sample.path for sample in MODULES[module].planner.samples)
+    case = railplan.read(max(samples, key=lambda path: path.stat().st_size))
     with event.install_recorder("numba:compile") as compilations:
 
         def stop_when_quiet() -> None:

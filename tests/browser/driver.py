@@ -15,6 +15,7 @@ PATIENCE = 120  # seconds; the machine may be busy
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
@@ -74,7 +75,7 @@ class Dashboard:
 
     def __init__(self, browser, server, folder):
         self.server, self.folder, self.outside = server, folder, []
-        context = browser.new_context(viewport={"width": 1366, "height": 768})
+        context = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
         context.set_default_timeout(PATIENCE * 1000)
         context.on("request", self._note)
         self.page = context.new_page()

@@ -19,7 +19,6 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
-    "--disable-gpu",
     # These two block every address but loopback; Playwright's routes would also switch the cache off.
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",

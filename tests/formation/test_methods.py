@@ -121,4 +121,5 @@ def test_enumeration_misses_no_better_routing(seed):
 def test_limits_that_cannot_suffice_are_explained(changes, note):
     result = solved(lecture(**changes))
     assert result.status == "infeasible"
-    assert [str(message) for message in result.notes[1:]] == [note]
+    hint = ["The forced and forbidden trains may be the cause. Try without them."] if "rules" in changes else []
+    assert [str(message) for message in result.notes[1:]] == [note, *hint]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from railplan.case import Case
@@ -17,6 +19,7 @@ from railplan.workbook.output import Target
 
 DEFAULT_TIME_LIMIT = 20.0
 FINISHING = 2.0  # seconds in which a planner may still tidy a plan that is proven best
+NEW_OBJECTS = 200_000  # between two garbage collections in a solve
 
 
 def read(source: Source, module: str | None = None, settings: Mapping[str, Any] | None = None) -> Case:
@@ -47,7 +50,8 @@ def solve(
         stop,
     )
     try:
-        progress.together(lambda: planner.solve(problem, progress), after_proof=FINISHING)
+        with _collecting_seldom():
+            progress.together(lambda: planner.solve(problem, progress), after_proof=FINISHING)
     finally:
         progress.close()
     status = progress.result().status
@@ -58,6 +62,20 @@ def solve(
     if status is Status.NO_PLAN and progress.elapsed > 0.8 * time_limit:
         progress.note(Message("No plan was found in the time allowed, but one may exist. Allow more time."))
     return progress.result()
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Loading numba and building models make many objects that last, and sifting them is a fifth of a short solve."""
+    usual = gc.get_threshold()
+    is_frequent = 0 < usual[0] < NEW_OBJECTS
+    if is_frequent:
+        gc.set_threshold(NEW_OBJECTS, *usual[1:])
+    try:
+        yield
+    finally:
+        if is_frequent:
+            gc.set_threshold(*usual)
 
 
 def check(case: Case) -> list[Violation]:

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -79,6 +80,13 @@ def test_no_plan(monkeypatch, tmp_path, capsys):
     assert main(["solve", "in.xlsx", "--json", "-", "--out", "plan.xlsx"]) == 3
     assert json.loads(capsys.readouterr().out)["status"] == "infeasible"
     assert not (tmp_path / "plan.xlsx").exists()
+
+
+def test_a_solve_gives_the_garbage_collector_back_as_it_was(monkeypatch):
+    usual, during = gc.get_threshold(), []
+    solving_by(monkeypatch, lambda problem, progress: during.append(gc.get_threshold()))
+    railplan.solve(railplan.read("in.xlsx"))
+    assert during[0] > usual == gc.get_threshold()
 
 
 def test_a_fault_of_our_own_is_one_line(monkeypatch, capsys):

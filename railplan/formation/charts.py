@@ -15,7 +15,7 @@ from railplan.display.theme import literal
 from railplan.display.words import number
 from railplan.formation.costing import Costing
 from railplan.formation.figures import NEARLY_FULL
-from railplan.formation.layout import Layout, lay_out
+from railplan.formation.layout import Layout, lay_out, name_sides
 from railplan.formation.problem import Flow, Pair
 from railplan.i18n import _
 
@@ -135,7 +135,11 @@ def _flow(layout: Layout, costing: Costing, flow: Flow) -> None:
 def _yards(layout: Layout, costing: Costing, marked: Collection[str], chosen: Collection[str]) -> None:
     work = costing.traffic.sorted_at
     most = max(work.values()) or 1.0
-    named = _named(layout, sorted(work, key=lambda yard: (yard not in chosen, -work[yard])))
+    sizes = {
+        yard: 7 + 14 * (work[yard] / most) ** 0.5
+        for yard in sorted(work, key=lambda yard: (yard not in chosen, -work[yard]))
+    }
+    sides = name_sides(layout, sizes)
     groups = defaultdict(list)
     for yard in work:
         if yard in marked or costing.is_overloaded(yard):
@@ -145,20 +149,19 @@ def _yards(layout: Layout, costing: Costing, marked: Collection[str], chosen: Co
         else:
             groups[_("Yards (size: wagons sorted)"), theme.INK, "circle"].append(yard)
     for (name, colour, symbol), yards in groups.items():
-        sizes = [7 + 14 * (work[yard] / most) ** 0.5 for yard in yards]
         _draw(
             layout,
             map(layout.points.__getitem__, yards),
             mode="markers+text",
             marker={
-                "size": sizes,
+                "size": [sizes[yard] for yard in yards],
                 "color": colour,
                 "symbol": symbol,
                 "opacity": 1,
                 "line": {"color": "white", "width": 1},
             },
-            text=[literal(yard) if yard in named else "" for yard in yards],
-            textposition="bottom center",
+            text=[literal(yard) if yard in sides else "" for yard in yards],
+            textposition=[sides.get(yard, "bottom center") for yard in yards],
             textfont={"shadow": "auto", "size": 13 if layout.is_row else 11},
             hovertext=[_yard_hover(costing, yard) for yard in yards],
             hoverinfo="text",
@@ -166,21 +169,6 @@ def _yards(layout: Layout, costing: Costing, marked: Collection[str], chosen: Co
             showlegend=True,
             cliponaxis=not layout.is_row,
         )
-
-
-def _named(layout: Layout, yards: list[str]) -> set[str]:
-    """The yards whose names fit, taken in this order. The others show theirs on hover."""
-    points = np.array([layout.points[yard] for yard in yards])
-    # The picture is about 1,000 pixels wide, and a letter about 6 by 14.
-    height = 0.85 * layout.figure.layout.height
-    pixels = points / max(np.ptp(points.real) / 1000, np.ptp(points.imag) / height, 1e-9)
-    widths = np.array([6 * len(yard) + 12 for yard in yards])
-    taken: list[int] = []
-    for index, pixel in enumerate(pixels):
-        apart = pixels[taken] - pixel
-        if not np.any((abs(apart.real) < (widths[taken] + widths[index]) / 2) & (abs(apart.imag) < 17)):
-            taken.append(index)
-    return {yards[index] for index in taken}
 
 
 def _yard_hover(costing: Costing, name: str) -> str:

@@ -11,6 +11,7 @@ from railplan.display import theme
 from railplan.formation.problem import Problem
 
 _ROUNDS = 60
+_SIDES = {"bottom center": -1j, "top center": 1j, "middle right": 1, "middle left": -1}
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,26 @@ def lay_out(problem: Problem, as_map: bool = False) -> Layout:
         return Layout(figure, {name: complex(*point) for name, point in zip(problem.yards, points, strict=True)})
     figure = _blank(560).update_yaxes(scaleanchor="x")
     return Layout(figure, dict(zip(problem.yards, _schematic(problem).tolist(), strict=True)))
+
+
+def name_sides(layout: Layout, sizes: dict[str, float]) -> dict[str, str]:
+    """A side for each name that covers no other name or marker, first come, first served. ``sizes`` are in pixels."""
+    points = np.array([layout.points[yard] for yard in sizes])
+    # The picture is about 1,000 pixels wide, and a letter about 6 by 14.
+    height = 0.85 * layout.figure.layout.height
+    pixels = points / max(np.ptp(points.real) / 1000, np.ptp(points.imag) / height, 1e-9)
+    # Each box is a centre, and half its width and height.
+    centres, halves = pixels, np.array(list(sizes.values())) * (0.35 + 0.35j)
+    sides = {}
+    for (yard, size), pixel in zip(sizes.items(), pixels, strict=True):
+        half = complex(3 * len(yard) + 4, 7)
+        for side, way in list(_SIDES.items())[: 1 if layout.is_row else None]:
+            centre = pixel + way * (size / 2 + 2 + (half.real if way.real else half.imag))
+            apart, reach = centres - centre, halves + half
+            if not np.any((abs(apart.real) < reach.real) & (abs(apart.imag) < reach.imag)):
+                sides[yard], centres, halves = side, np.append(centres, centre), np.append(halves, half)
+                break
+    return sides
 
 
 def _blank(height: int) -> go.Figure:

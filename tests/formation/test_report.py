@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 import railplan
+from railplan.display import theme
 from railplan.formation import bars, charts, figures, layout, report
 from railplan.formation.costing import Costing, on_trains
 from railplan.formation.planner import PLANNER
@@ -97,6 +98,16 @@ def test_the_map_follows_a_flow():
     figure = charts.picture(costing, trains=(), flow=flow)
     assert figure.data[0].fill == "toself"
     assert len(next(trace for trace in figure.data if trace.name == "The flow's route").x) == 4
+
+
+def test_a_name_moves_off_a_neighbours_marker():
+    points = {"Mashhad": 0j, "Fariman": 5 - 14j, "Far": 1000 + 0j}
+    drawn = layout.Layout(theme.figure(560), points)
+    assert layout.name_sides(drawn, dict.fromkeys(points, 10)) == {
+        "Mashhad": "top center",
+        "Fariman": "bottom center",
+        "Far": "bottom center",
+    }
 
 
 def test_users_names_stay_text_in_charts():

@@ -59,12 +59,10 @@ class Procedure:
             for train in passing[np.argsort(-margins[passing], kind="stable")][: most * most]:
                 jumps = self._jumps(train, by_jump)
                 starts, is_new = choices.jump_start[jumps], not self.runs[train]
-                behind = [is_touched[start : choices.end[start]] for start in starts]
                 # Trains added in one round must not share wagons, or their tests would be out of date.
-                if tracks[choices.train_start[train]] < is_new or any(places.any() for places in behind):
+                if tracks[choices.train_start[train]] < is_new or is_touched[starts].any():
                     continue
-                for places in behind:
-                    places[:] = True
+                self._touch(is_touched, starts)
                 tracks[choices.train_start[train]] -= is_new
                 self.routing[starts], self.runs[train] = choices.jump_end[jumps], True
                 yield self._trial(train, jumps, wagons, amounts)
@@ -76,6 +74,15 @@ class Procedure:
         margins = np.bincount(self.choices.jump_train, savings, self.choices.num_trains) - self.choices.train_cost
         trains = np.argsort(-margins, kind="stable")[:most]
         return [self._trial(train, self._jumps(train, savings), wagons, amounts) for train in trains]
+
+    def _touch(self, is_touched: np.ndarray, places: np.ndarray) -> None:
+        """Mark these places, and all that lie behind or ahead of them."""
+        for place, end in zip(places.tolist(), self.choices.end[places].tolist(), strict=True):
+            is_touched[place:end] = True
+        while len(places):
+            places = self.choices.ahead[places]
+            places = places[~is_touched[places]]
+            is_touched[places] = True
 
     def _savings(self, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each jump, the wagons that could take it and what each would save."""

@@ -93,7 +93,7 @@ def main():
     parser.add_argument("words", nargs="*", help="only the cases whose names hold one of these")
     parser.add_argument("--folder", type=Path, help="solve this folder's workbooks instead of the generated instances")
     parser.add_argument(
-        "--seconds", type=float, default=5, help="the time limit; tenfold cases get three times as long"
+        "--seconds", type=float, default=10, help="the time limit; tenfold cases get three times as long"
     )
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--no-baseline", action="store_true")

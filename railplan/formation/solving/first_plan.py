@@ -17,7 +17,7 @@ _ATTEMPTS, _RISES = 10, 8
 
 def first_routings(choices: Choices, progress: Progress[Plan]) -> Iterator[np.ndarray]:
     """Apply the direct-train test, with ever dearer sorting at each yard that it overloads, until a plan is valid."""
-    seconds = max(_SECONDS, min(_SECONDS_A_JUMP * len(choices.jump_train), progress.remaining / 4))
+    seconds = max(_SECONDS, min(_SECONDS_A_JUMP * len(choices.jump_train), progress.remaining / 2))
     deadline = progress.elapsed + seconds
 
     def is_late() -> bool:

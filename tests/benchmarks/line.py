@@ -94,7 +94,7 @@ def instances():
         **{"single-track-{}x{}x{}".format(*size): partial(corridor, *size) for size in PAPER_SIZES},
         "single-track-mixed-30": mixed,
         "single-track-tenfold": partial(corridor, 120, 120, 50),
-        "prayer-one-way": prayer,
+        "prayer-sample": prayer,
         "prayer-tenfold": partial(prayer, 2, 5),
     }
 

@@ -11,7 +11,7 @@ from railplan.formation.direct_test import Procedure
 from railplan.formation.problem import Plan
 from railplan.solver.progress import Progress
 
-_SECONDS, _SECONDS_A_JUMP = 0.7, 1e-5
+_SECONDS, _SECONDS_A_JUMP = 0.7, 4e-6
 _ATTEMPTS, _RISES = 10, 8
 
 
